@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
 from itertools import product
 from pathlib import Path
 from typing import TypeAlias
@@ -16,6 +15,7 @@ from lagebild.core.calendar import WeekEnd
 from lagebild.core.dataset import Dataset
 from lagebild.core.errors import InputError, some
 from lagebild.core.forecast import METHODS, TARGETS
+from lagebild.core.memory import keeping
 from lagebild.core.planning import Planning
 from lagebild.core.profiles import Profile, profile_for
 from lagebild.core.regions import LEVELS, Region
@@ -37,8 +37,9 @@ class Context:
     def __init__(self, data: Dataset, own_profile: Profile | None, workers: Workers) -> None:
         self.data, self._own_profile, self.workers = data, own_profile, workers
         self.cache = Cache(data.sources, data.disease, own_profile)
-        self.outlook = lru_cache(maxsize=12)(self._learn)
-        self._missed = lru_cache(maxsize=64)(self._find_missed)
+        # Apart, so that a look at the past does not push out what everybody asks for.
+        self._newest, self._earlier = keeping(self._learn, 4), keeping(self._learn, 8)
+        self._verdicts: Callable[[date, Draws], dict[Region, bool]] = keeping(lambda *_: {}, 16)
 
     def __reduce__(self) -> tuple[object, ...]:
         """A worker gets the data alone, and learns for itself."""
@@ -102,9 +103,12 @@ class Context:
         """For a single day, mark the regions whose last forecasts failed."""
         if len(days) > 1:
             return request
-        return replace(
-            request, missed=self._missed(days[0], Draws(seed, samples), tuple(request.regions))
-        )
+        day, draws = days[0], Draws(seed, samples)
+        has_missed = self._verdicts(day, draws)
+        if new := tuple(region for region in request.regions if region not in has_missed):
+            found = self._find_missed(day, draws, new)
+            has_missed |= {region: region in found for region in new}
+        return replace(request, missed={r for r in request.regions if has_missed[r]})
 
     def outlooks(
         self,
@@ -124,6 +128,9 @@ class Context:
             high_dark_figure,
         )
         return (self.outlook(day, Draws(seed, samples)).using(*choices) for day in days)
+
+    def outlook(self, day: date, draws: Draws) -> Outlook:
+        return (self._newest if day == self.data.newest_day else self._earlier)(day, draws)
 
     def _learn(self, day: date, draws: Draws) -> Outlook:
         return Outlook(self.data, day, self.profile(day), draws)

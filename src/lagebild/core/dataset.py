@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from datetime import date
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from lagebild.core.arrays import Floats
 from lagebild.core.calendar import DAY, WEEK
 from lagebild.core.counts import ALL
 from lagebild.core.errors import InputError, some
+from lagebild.core.memory import keeping
 from lagebild.core.regions import Level, Region, Regions
 from lagebild.core.source import Source
 
@@ -33,9 +34,9 @@ class Dataset:
         self._rows.get("deaths", []).sort(key=lambda part: not part[0].about.deaths_by_report_date)
         self.targets = [target for target in counts.TARGETS if target in self._rows]
         self._labels = cache(self._find_labels)
-        self.panel = lru_cache(maxsize=24)(self._panel)
-        self.population = lru_cache(maxsize=24)(self._population)
-        self._kept = lru_cache(maxsize=32)(lambda work, *arguments: work(self, *arguments))
+        self.panel = keeping(self._panel, 24)
+        self.population = keeping(self._population, 24)
+        self._kept = keeping(lambda work, *arguments: work(self, *arguments), 32)
         if not self.targets:
             raise _no_counts(sources, disease)
 

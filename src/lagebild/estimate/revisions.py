@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -23,9 +22,12 @@ class Revisions:
     change: Float[Floats, " change"]
 
 
-@lru_cache(maxsize=4)
 def of(data: Dataset, target: str, group: tuple[str, str]) -> list[Revisions]:
     """Return the history of each source that has one, the best first."""
+    return data.kept(_find, target, group)
+
+
+def _find(data: Dataset, target: str, group: tuple[str, str]) -> list[Revisions]:
     revised = [part for part in data.known_on(target, date.max) if counts.has_revisions(part[1])]
     return [
         _as_arrays(data, _cells(_changes(rows), group), source.about.absent_is_zero)

@@ -3,7 +3,7 @@
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from lagebild.core import commuting, mixing
 from lagebild.core.arrays import Floats
 from lagebild.core.dataset import Dataset
 from lagebild.core.forecast import OCCUPANCIES, Method
+from lagebild.core.memory import keeping
 from lagebild.core.planning import Rules
 from lagebild.core.profiles import Profile
 from lagebild.core.regions import Region
@@ -43,13 +44,13 @@ class Outlook:
         self.rules, self.high_dark_figure = Rules(), False
         self.population = data.population(as_of)
         self.ages = Ages(data, as_of, profile, draws)
-        self.units = cache(lambda target: units.find(data, target, as_of))
-        self.ventilation = cache(lambda: demand.Ventilation(data, as_of, profile, draws))
+        self.units = keeping(lambda target: units.find(data, target, as_of))
+        self.ventilation = keeping(lambda: demand.Ventilation(data, as_of, profile, draws))
         self.mixing = cache(lambda region: mixing.of(data, region))
-        self.using = lru_cache(maxsize=4)(self._using)
+        self.using = keeping(self._using, 4)
         self.drawn = Drawn()
-        self._reports = cache(self._learn_reports)
-        self._learnt = cache(self._learn_outcome)
+        self._reports = keeping(self._learn_reports)
+        self._learnt = keeping(self._learn_outcome)
         self._place = cache(self._places)
         self._slices = cache(self._slice)
 

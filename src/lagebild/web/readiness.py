@@ -1,11 +1,12 @@
 """Working out the day's forecast before anybody asks for it."""
 
+import gc
 import time
 from contextlib import suppress
 
 from lagebild import Data, InputError, Measure, Scenario
-from lagebild.core.forecast import TARGETS
-from lagebild.web.pages import frame
+from lagebild.core.forecast import SAMPLES, TARGETS
+from lagebild.web.pages import frame, what_if
 from lagebild.web.state import State
 
 _EVERY = 3.0  # seconds
@@ -20,17 +21,37 @@ def keep_ready(state: State) -> None:
         with suppress(InputError):  # the pages will say what is wrong
             if (data := state.data()) is not ready:
                 ready = data
-                _prepare(data)
-                for lang in ("de", "en"):
-                    state.status(lang)
+                for prepare in (_present, _future):
+                    with suppress(InputError):
+                        prepare(state, data)
+                _settle_memory()
         time.sleep(_EVERY)
 
 
-def _prepare(data: Data) -> None:
+def _present(state: State, data: Data) -> None:
+    for lang in ("de", "en"):
+        state.status(lang)
+    regions = data.regions()
+    for level in regions["level"].unique():
+        state.outlines(data, level)
+    for by in (None, *data.splits):
+        data.situation(region=regions["location"][0], by=by)
+    data.series(region=regions["location"][0], weekly=True)
+
+
+def _future(_: State, data: Data) -> None:
     """`Data` keeps each district's paths, so any region's page is then only a sum."""
     regions = data.regions()["location"]
     data.forecast(region=regions[0], target=TARGETS)
-    data.forecast(region=regions.to_list(), target="cases")  # finds those that keep missing
-    cut = Measure(start=data.newest_day, contacts=(0.8, 0.8))
-    data.scenario(Scenario(measure=(cut,)), region=regions[-1], samples=200)  # compiles
+    for samples in (SAMPLES, what_if.QUICK[None]):  # finds the regions that keep missing
+        data.forecast(region=regions.to_list(), target="cases", samples=samples)
+    plan = Scenario(measure=(Measure(start=data.newest_day, contacts=(0.8, 0.8)),))
+    data.scenario(plan, region=regions[-1], samples=what_if.QUICK[None])  # compiles
     data.plan_tests(region=regions[-1])  # likewise
+
+
+def _settle_memory() -> None:
+    """Free the data that were replaced, and spare the pages from searching the rest for cycles."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()

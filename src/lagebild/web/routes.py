@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 import polars as pl
-from fastapi import APIRouter, Body, Query, Request
-from fastapi.responses import JSONResponse
+from fastapi import APIRouter, Body, Query, Request, Response
 
 from lagebild import Data, Scenario
 from lagebild.core import settings
@@ -47,9 +46,10 @@ def regions(request: Request, state: Current, query: Annotated[queries.About, Qu
 
 
 @router.get("/boundaries")
-def boundaries(state: Current, query: Annotated[queries.Outlines, Query()]) -> JSONResponse:
+def boundaries(state: Current, query: Annotated[queries.Outlines, Query()]) -> Response:
     """Outlines as GeoJSON, with clockwise rings and the properties location and name."""
-    return JSONResponse(state.data(query.disease).boundaries(level=query.level))
+    content, _ = state.outlines(state.data(query.disease), query.level)
+    return Response(content, media_type="application/json")
 
 
 @router.get("/assumptions")

@@ -11,6 +11,7 @@ from fastapi import Depends, Request
 from lagebild import Data, InputError
 from lagebild.core.forecast import OCCUPANCIES
 from lagebild.core.planning import Capacity, Planning, Rules
+from lagebild.core.regions import Level
 from lagebild.core.workers import Progress
 from lagebild.present.prospect import Place
 from lagebild.web.background import Jobs, Result
@@ -44,6 +45,12 @@ class Selection(Place):
         given = self.request.query_params
         own = {name: given.getlist(name) for name in given if name not in self.shared}
         return self.link(self.request.url.path.rpartition("/")[2], **own | changes)
+
+    def outlines(self, level: Level | None) -> str | None:
+        """Return the address from which a map gets its outlines, if there are any."""
+        _, exist = self.state.outlines(self.data, level)
+        options = {"disease": self.data.disease} | ({"level": level} if level else {})
+        return "./api/boundaries?" + urlencode(options) if exist else None
 
     def numbers(self, names: Iterable[str]) -> dict[str, Any]:
         """Return the form's filled-in fields. What is no number stays text, to be refused."""

@@ -1,7 +1,7 @@
 """What the server holds between requests: the loaded data, until the workspace changes."""
 
+import json
 from datetime import date
-from functools import lru_cache
 from pathlib import Path
 from threading import Lock
 from typing import Annotated
@@ -14,6 +14,8 @@ from lagebild.api import storage
 from lagebild.api.arguments import one_of
 from lagebild.core.counts import DEFAULT_DISEASE
 from lagebild.core.errors import Language
+from lagebild.core.memory import keeping
+from lagebild.core.regions import Level
 
 
 class State:
@@ -32,7 +34,8 @@ class State:
         self._lock = Lock()
         self._revision: tuple[str, ...] | None = None
         self._loaded: dict[str | None, lagebild.Data] = {}
-        self._status = lru_cache(maxsize=2)(self._find_status)
+        self._status = keeping(self._find_status, 2)
+        self.outlines = keeping(_outlines)
         self.diseases: list[str] = []
         self.read_only, self.is_writable = read_only, not (demo or read_only)
 
@@ -65,6 +68,13 @@ class State:
         )
         self.diseases = sorted({*stored, first.disease})
         self._loaded = {None: first, first.disease: first}
+        self.outlines = keeping(_outlines)
+
+
+def _outlines(data: lagebild.Data, level: Level | None) -> tuple[bytes, bool]:
+    """Return a level's outlines as they are sent, and whether there are any."""
+    outlines = data.boundaries(level=level)
+    return json.dumps(outlines, separators=(",", ":")).encode(), bool(outlines["features"])
 
 
 def _of(request: Request) -> State:

@@ -59,7 +59,7 @@ def chart(
     colours = _colours(t, show) | {t("map.no_data"): style.NO_DATA}
     rows = []
     for row in table.iter_rows(named=True):
-        label, value = _classify(t, row, show)
+        label, value = _classify(t, row, show, list(colours))
         if show == "dark" and row["dark_factor"] is not None:
             low, high = (t.number(row[f"dark_{end}"], 1) for end in ("lower", "upper"))
             value = t("common.span", low=low, high=high)
@@ -101,7 +101,9 @@ def _colours(t: Texts, show: Show) -> dict[str, str]:
     return dict(zip(labels, classes.colours, strict=True))
 
 
-def _classify(t: Texts, row: Mapping[str, Any], show: Show) -> tuple[str, str]:
+def _classify(
+    t: Texts, row: Mapping[str, Any], show: Show, labels: Sequence[str]
+) -> tuple[str, str]:
     """Return a region's class, and its value in words."""
     value = row["trend" if show == "trend" else _CLASSES[show].column]
     spoilt = show not in ("icu", "forecast", "dark") and _SPOILT & set(row["flags"].split())
@@ -111,4 +113,4 @@ def _classify(t: Texts, row: Mapping[str, Any], show: Show) -> tuple[str, str]:
     if show == "trend":
         return t(f"trend.{value}"), t(f"trend.{value}")
     classes = _CLASSES[show]
-    return list(_colours(t, show))[bisect_right(classes.bounds, value)], classes.write(t, value)
+    return labels[bisect_right(classes.bounds, value)], classes.write(t, value)

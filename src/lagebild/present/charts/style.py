@@ -26,7 +26,7 @@ TIP: dict[str, Any] = {"tooltip": "tip:N", "description": "tip:N"}  # for mouse 
 
 
 def values(rows: Sequence[Mapping[str, Any]]) -> alt.InlineData:
-    return alt.InlineData(values=list(rows))
+    return alt.InlineData(values=tuple(rows))  # Altair would copy a list at every step
 
 
 def named(name: str) -> alt.Chart:

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from typing import Any
-from urllib.parse import urlencode
 
 import polars as pl
 from fastapi import APIRouter, Response
@@ -58,7 +57,7 @@ def page(
 def _map(
     view: Selection, table: pl.DataFrame, show: Show, level: Level | None
 ) -> dict[str, Any] | None:
-    if not view.data.boundaries(level=level)["features"]:
+    if not (url := view.outlines(level)):
         return None
     table = table.with_columns(
         icu_load=(pl.col("icu") / pl.col("icu_available")).fill_nan(None).clip(0, 1)
@@ -74,8 +73,6 @@ def _map(
         ends = {f"dark_{end}": pl.col(end) / pl.col("reported") for end in ("lower", "upper")}
         factors = dark.select("location", dark_factor="factor", **ends)
         table = table.join(factors, on="location", how="left")
-    options = {"disease": view.data.disease} | ({"level": level} if level else {})
-    url = "./api/boundaries?" + urlencode(options)
     return choropleth.chart(view.t, table, show, url, lambda key: view.link("region", region=key))
 
 

@@ -1,7 +1,6 @@
 """Test plan: whom to test with a weekly budget, and what drives the forecast's uncertainty."""
 
 from typing import Annotated, Any, Literal
-from urllib.parse import urlencode
 
 import polars as pl
 from fastapi import APIRouter, Query, Response
@@ -58,15 +57,13 @@ def _plan(view: Selection, plan: TestPlan) -> dict[str, Any]:
     planned = regions.filter(pl.col("location").is_in(places["location"].to_list()))
     parent, level = planned["parent"][0], planned["level"][0]
     around = regions.filter(pl.col("parent").eq_missing(parent)) if places.height == 1 else planned
-    options = {"disease": view.data.disease} | ({"level": level} if level else {})
-    outlines = "./api/boundaries?" + urlencode(options)
-    has_map = bool(view.data.boundaries(level=level)["features"])
+    outlines = view.outlines(level)
     used = table.filter(pl.sum("tests").over("location", "test") > 0)
     by_age = used.group_by("test", "location", "name", maintain_order=True).agg("tests")
     return {
         "answer": advice.test_plan(view.t, plan),
         "notices": view.t.each(plan.notices),
-        "map": has_map and allocation.chart(view.t, places, list(around["location"]), outlines),
+        "map": outlines and allocation.chart(view.t, places, list(around["location"]), outlines),
         "wider": regions.filter(location=parent).to_dicts()
         if places.height == 1 and parent
         else [],

@@ -19,7 +19,7 @@ from lagebild.web.selection import Selected, Selection
 router = APIRouter()
 
 _SPANS = (FORECAST_WEEKS, 8, 12, 26, 52)
-_QUICK = {"district": 200, None: 200, "state": 100, "nation": 100}  # paths
+QUICK = {"district": 200, None: 200, "state": 100, "nation": 100}  # paths
 _MAP_SAMPLES = 50
 _NEIGHBOURS = 11
 
@@ -55,7 +55,7 @@ def _question(
         plan if plan.name else plan.model_copy(update={"name": t("what_if.numbered", n=n)})
         for n, plan in enumerate(plans, start=1)
     ]
-    return Question(named, weeks, samples or _QUICK[view.level], high_dark_figure)
+    return Question(named, weeks, samples or QUICK[view.level], high_dark_figure)
 
 
 Asked = Annotated[Question, Depends(_question)]
@@ -93,7 +93,7 @@ def page(
         state=state | {"high_dark_figure": "on" if question.high_dark_figure else None},
         beds={"entered": view.numbers(["icu"]).get("icu"), "usual": usual},
         spans=sorted({*_SPANS, question.weeks}),
-        sizes=sorted({_QUICK[view.level], SAMPLES, question.samples}),
+        sizes=sorted({QUICK[view.level], SAMPLES, question.samples}),
         examples=examples.names(),
         editor=editor.Editor(view, question.plans, question.weeks),
         estimate=sentences.estimate,
