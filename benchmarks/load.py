@@ -19,7 +19,8 @@ import httpx
 import numpy as np
 from measuring import GERMANY, LAGEBILD, quietly, server, start_afresh
 
-PAGES = {"": 3, "region": 5, "what-if": 2, "data": 1}  # by how often they are opened
+PAGES = {"": 6, "region": 10, "what-if": 4, "data": 2}  # by how often they are opened
+PAGES |= dict.fromkeys(["trade-offs", "test-plan", "looking-back", "track-record"], 1)
 FIT = "looking-back?region=00&start=2021-01-15&end=2021-06-{day:02}"
 Reply = tuple[str, int, float]
 
@@ -60,7 +61,8 @@ def keep_fitting(url: str, seconds: float) -> int:
     while time.monotonic() < end:
         page = httpx.get(url + FIT.format(day=day), timeout=60, trust_env=False).raise_for_status()
         if not (job := re.search(r'data-job="([^"]+)"', page.text)):
-            raise SystemExit("No fit was started.")
+            time.sleep(1)  # the queue is full
+            continue
         start, day = time.monotonic(), day + 1
         status = f"{url}api/jobs/{job[1].rpartition('/')[2]}"
         while time.monotonic() < end and httpx.get(status, trust_env=False).json()["running"]:
@@ -91,4 +93,4 @@ with tempfile.TemporaryDirectory() as folder:
         fitting = pool.submit(keep_fitting, address, 120)
         users = [pool.submit(browse, address, seed, 120) for seed in range(20)]
         report("20 users", [reply for user in users for reply in user.result()])
-        print(f"A fit ran for {fitting.result()} of 120 s")
+        print(f"A fit ran or waited its turn for {fitting.result()} of 120 s")

@@ -1,3 +1,6 @@
+from threading import Event
+from types import SimpleNamespace
+
 import httpx
 import pytest
 from fastapi.testclient import TestClient
@@ -86,7 +89,7 @@ def test_jobs_are_bounded_and_can_be_cancelled():
         while True:
             tell(0, 1)
 
-    for key in range(4):
+    for key in range(background.MOST_WAITING):
         with pytest.raises(background.Pending) as pending:
             jobs.result(key, endless, 0)
         waiting.append(pending.value.job)
@@ -95,6 +98,27 @@ def test_jobs_are_bounded_and_can_be_cancelled():
     jobs.cancel_all()
     assert all("cancelled" in str(job.future.exception(30)) for job in waiting)
     assert jobs.result(0, lambda tell: 42, 30) == 42
+
+
+def test_a_job_that_nobody_waits_for_gives_up_its_place(monkeypatch):
+    jobs, free, ran, now = background.Jobs(), Event(), [], [0]
+    monkeypatch.setattr(background, "time", SimpleNamespace(monotonic=lambda: now[0]))
+
+    def ask(name, patience=0):
+        return jobs.result(name, lambda tell: (ran.append(name), free.wait(30)), patience)
+
+    for name in ("running", "left", "watched"):
+        with pytest.raises(background.Pending):
+            ask(name, 0.2)
+    now[0] = background.UNWATCHED - 1
+    with pytest.raises(background.Pending):
+        ask("watched")
+    now[0] = background.UNWATCHED + 1
+    free.set()
+    ask("last", 30)
+    assert ran == ["running", "watched", "last"]
+    ask("left", 30)  # its user has come back
+    assert ran[-1] == "left"
 
 
 def test_the_dashboard_works_under_a_prefix_with_a_password(serve, browser, write):

@@ -1,6 +1,7 @@
 """Analyses that take too long for a request. A page asks again until the result is there."""
 
 import secrets
+import time
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -15,7 +16,8 @@ from lagebild.core.errors import InputError
 from lagebild.core.workers import Progress, leave_a_core
 
 Result = TypeVar("Result")
-_MOST_WAITING = 4
+MOST_WAITING = 8
+UNWATCHED = 15  # seconds after which a job that has not begun gives up its place
 _MOST_KEPT = 24
 
 router = APIRouter()
@@ -28,6 +30,13 @@ class Job:
     total: int = 1
     cancelled: bool = False
     future: Future[Any] = field(default_factory=Future)
+    wanted_until: float = 0
+
+    def watch(self, seconds: float = 0) -> None:
+        self.wanted_until = max(self.wanted_until, time.monotonic() + seconds + UNWATCHED)
+
+    def drop_if_unwatched(self) -> None:
+        self.cancelled |= time.monotonic() > self.wanted_until
 
     def tell(self, done: int, total: int) -> None:
         if self.cancelled:
@@ -65,6 +74,7 @@ class Jobs:
         with self._lock:
             job = self._jobs.pop(key, None)
             self._jobs[key] = job = job if job and not job.cancelled else self._start(work)
+            job.watch(patience)
             for old in [k for k, j in self._jobs.items() if j.future.done()][:-_MOST_KEPT]:
                 del self._jobs[old]
         if not wait([job.future], patience).done:
@@ -82,15 +92,21 @@ class Jobs:
                 job.cancelled = True
 
     def _start(self, work: Callable[[Progress], Any]) -> Job:
-        if sum(not (j.future.done() or j.cancelled) for j in self._jobs.values()) >= _MOST_WAITING:
+        unfinished = [job for job in self._jobs.values() if not job.future.done()]
+        for job in unfinished:
+            if not job.future.running():
+                job.drop_if_unwatched()
+        if sum(not job.cancelled for job in unfinished) >= MOST_WAITING:
             raise InputError(
                 "The server is busy with other long calculations. Try again in a few minutes.",
                 "Der Server ist mit anderen langen Berechnungen beschäftigt. Versuchen Sie es in "
                 "einigen Minuten erneut.",
             )
         job = Job()
+        job.watch()
 
         def run() -> Any:
+            job.drop_if_unwatched()
             job.tell(0, 1)
             return work(job.tell)
 
@@ -113,6 +129,7 @@ def job(request: Request, id: _Id) -> Status:
     found: Job | None = request.app.state.jobs.find(id)
     if found is None or found.cancelled or found.future.done():
         return Status(running=False)
+    found.watch()
     return Status(running=True, done=found.done, total=found.total)
 
 

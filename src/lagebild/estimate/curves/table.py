@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -55,8 +56,13 @@ class Wave:
 
     def curve(self, name: str, days: int) -> shapes.Curve:
         """Fit the first days. Smoothing sees none of the later ones."""
-        removed = None if self.removed is None else self.removed[:days]
-        return shapes.fit(name, _smoothed(self.totals[:days], self.request.smooth), removed)
+        removed = None if self.removed is None else self.removed[:days].tobytes()
+        return _fit(name, _smoothed(self.totals[:days], self.request.smooth).tobytes(), removed)
+
+
+@lru_cache(maxsize=64)  # as a table and its chart need the same fits
+def _fit(name: str, totals: bytes, removed: bytes | None) -> shapes.Curve:
+    return shapes.fit(name, np.frombuffer(totals), np.frombuffer(removed) if removed else None)
 
 
 def wave(data: Dataset, region: Region, request: Request) -> Wave:

@@ -48,7 +48,8 @@ def figure(scope: Scope, settled: Cohort) -> Figure:
         return Figure.none(scope, "no_profile")
     days = (scope.start + n * DAY for n in range(len(settled.deaths)))
     holding = [scope.profile(day) or profile for day in days]
-    by_name = {p.name: _fatality(scope, p) for p in [*holding, profile]}
+    distinct = {p.name: p for p in [*holding, profile]}
+    by_name = {name: _fatality(scope, p) for name, p in distinct.items()}
     fatality = np.reshape([by_name[p.name] for p in holding], settled.deaths.shape)
     per_case = divide(divide(settled.deaths, fatality).sum(axis=0), settled.cases.sum(axis=0))
 

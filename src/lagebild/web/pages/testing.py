@@ -83,7 +83,6 @@ def _drivers(view: Selection, target: str, weeks: int) -> dict[str, Any]:
         result = view.later(
             ("sensitivity", target, weeks),
             lambda progress: view.data.sensitivity(**asked, samples=samples, progress=progress),
-            patience=3 if view.level == "district" else 0.25,
         )
     except Pending as pending:
         return {"job": pending.job}

@@ -5,14 +5,16 @@ import { address } from "./controls.js";
 const busy = document.querySelector("#busy");
 const problem = document.querySelector("#problem");
 
+// Returns a function that renews the parts for the settings last asked for.
 export function keepLive(afterwards, beforehand) {
   const form = document.querySelector("form[data-live]");
   let running = null;
   let wanted = null;
 
-  async function update() {
-    if (!form.checkValidity()) return;
-    wanted = address(form);
+  const update = () => form.checkValidity() && show(address(form));
+
+  async function show(target) {
+    wanted = target;
     if (running) return;
     running = new AbortController();
     showBusy(true);
@@ -36,6 +38,7 @@ export function keepLive(afterwards, beforehand) {
     update();
   });
   busy.querySelector("button").addEventListener("click", () => running?.abort());
+  return () => show(wanted ?? location.href);
 }
 
 function showBusy(isBusy) {

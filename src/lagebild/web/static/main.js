@@ -6,14 +6,14 @@ import { arrangeTable, watchTable } from "./table.js";
 import { followJobs } from "./waiting.js";
 
 followSelection();
-followJobs();
 labelSliders();
 watchTable();
-keepLive(() => {
+const renew = keepLive(() => {
   arrangeTable();
-  followJobs();
+  followJobs(renew);
   fillLater(drawCharts);
   return drawCharts();
 }, stopLater);
+followJobs(renew);
 fillLater(drawCharts);
 drawCharts();

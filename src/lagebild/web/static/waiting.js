@@ -1,15 +1,15 @@
-// Follows a long calculation on the server, and loads the page again when it has ended.
+// Follows a long calculation on the server, and renews the page or its parts when it has ended.
 
 const EVERY = 500;
 
-export function followJobs() {
+export function followJobs(renewParts) {
   for (const box of document.querySelectorAll("[data-job]:not([data-followed])")) {
     box.dataset.followed = "";
-    follow(box);
+    follow(box, box.closest("[data-part]") ? renewParts : () => location.reload());
   }
 }
 
-async function follow(box) {
+async function follow(box, renew) {
   const bar = box.querySelector("progress");
   let stopped = false;
   const stop = (message) => {
@@ -27,7 +27,7 @@ async function follow(box) {
     while (box.isConnected && !stopped) {
       const job = await (await fetch(box.dataset.job)).json();
       if (stopped || !box.isConnected) return;
-      if (!job.running) return location.reload();
+      if (!job.running) return renew();
       if (job.done) Object.assign(bar, { max: job.total, value: job.done });
       await new Promise((resume) => setTimeout(resume, EVERY));
     }
