@@ -55,8 +55,8 @@ def browse(url: str, seed: int, seconds: float) -> list[Reply]:
     return replies
 
 
-def keep_fitting(url: str, seconds: float) -> int:
-    """Start one fit after the other, and return for how many seconds one was running."""
+def keep_fitting(url: str, seconds: float) -> str:
+    """Start one fit after the other, and say how that went."""
     end, day, running = time.monotonic() + seconds, 1, 0
     while time.monotonic() < end:
         page = httpx.get(url + FIT.format(day=day), timeout=60, trust_env=False).raise_for_status()
@@ -68,7 +68,7 @@ def keep_fitting(url: str, seconds: float) -> int:
         while time.monotonic() < end and httpx.get(status, trust_env=False).json()["running"]:
             time.sleep(1)
         running += time.monotonic() - start
-    return round(running)
+    return f"{day - 2} fits ended; one ran or waited its turn for {running:.0f} of {seconds} s"
 
 
 def report(title: str, replies: list[Reply]) -> None:
@@ -90,7 +90,9 @@ with tempfile.TemporaryDirectory() as folder:
     with server() as address, ThreadPoolExecutor(21) as pool:
         time.sleep(30)  # the server works out the day's forecast
         report("One user", browse(address, 20, 30))
+        users = [pool.submit(browse, address, seed, 60) for seed in range(30, 50)]
+        report("20 users", [reply for user in users for reply in user.result()])
         fitting = pool.submit(keep_fitting, address, 120)
         users = [pool.submit(browse, address, seed, 120) for seed in range(20)]
-        report("20 users", [reply for user in users for reply in user.result()])
-        print(f"A fit ran or waited its turn for {fitting.result()} of 120 s")
+        report("20 users and a fit", [reply for user in users for reply in user.result()])
+        print(fitting.result())

@@ -2,14 +2,17 @@
 
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import closing
 from contextvars import ContextVar
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
 
 from lagebild.core.errors import InputError
+
+if TYPE_CHECKING:
+    from lagebild.core.sideline import Sideline
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -27,6 +30,12 @@ def quiet(done: int, total: int) -> None:
 @dataclass(frozen=True)
 class Workers:
     scheduler: str | None = None
+    holds_interpreter: bool = False  # the tasks do, and what they take is small
+    sideline: ClassVar["Sideline | None"] = None  # where a server has such tasks run
+
+    @property
+    def are_threads(self) -> bool:
+        return self.scheduler is None and not (self.holds_interpreter and self.sideline)
 
     def map(
         self,
@@ -51,7 +60,12 @@ class Workers:
         self, task: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
     ) -> Generator[tuple[int, Result], None, None]:
         """Yield each item's number and result as soon as it is ready."""
-        yield from (_local if self.scheduler is None else self._remote)(task, shared, items)
+        if self.are_threads:
+            yield from _local(task, shared, items)
+        elif self.sideline and self.scheduler is None:
+            yield from _finished(self.sideline.submit, task, shared, items)
+        else:
+            yield from self._remote(task, shared, items)
 
     def _remote(self, task: Any, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
         try:
@@ -104,10 +118,17 @@ def prepare_for_threads() -> None:
 def _local(task: Any, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
     """Threads will do, as NumPy, Polars and JAX let go of the interpreter while they work."""
     prepare_for_threads()
-    pool = ThreadPoolExecutor(max((os.cpu_count() or 1) - _spare_cores.get(), 1))
+    with ThreadPoolExecutor(max((os.cpu_count() or 1) - _spare_cores.get(), 1)) as pool:
+        yield from _finished(pool.submit, task, shared, items)
+
+
+def _finished(
+    submit: Callable[..., Future[Any]], task: Any, shared: Any, items: Sequence[Any]
+) -> Iterator[tuple[int, Any]]:
+    order = {submit(task, shared, item): n for n, item in enumerate(items)}
     try:
-        order = {pool.submit(task, shared, item): n for n, item in enumerate(items)}
         for future in as_completed(order):
             yield order.pop(future), future.result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        for future in order:
+            future.cancel()

@@ -84,11 +84,9 @@ def baseline(
     unchanged, factors, sums = jax.device_put(unchanged), [], []
     state = _enough(past, profile, vaccinates=False)
     for totals in new[rows - 1 :].reshape(-1, WEEK, *new.shape[1:]):
-        state, found, summed = _follow(
-            state, _disease(profile), unchanged, totals, land.shares, weights
-        )
+        state, found, added = _follow(state, _disease(profile), unchanged, totals, land.shares)
         factors.append(found)
-        sums.append(summed)
+        sums.append(_summed(added, weights))
     delay = report_delay(profile)
     seen = np.stack(
         [c.reports[c.today - delay - WEEK : c.today - lead, paths] for c in courses], axis=1
@@ -125,8 +123,8 @@ def ratios(
         factors = base.factors[lead + day : lead + day + WEEK]
         factors = np.broadcast_to(today, factors.shape) if hold and day >= 0 else factors
         drivers = schedule.drivers(day, factors)
-        state, summed, found = _advance(state, _disease(profile), drivers, bias, shares, weights)
-        sums.append(summed)
+        state, added, found = _advance(state, _disease(profile), drivers, bias, shares)
+        sums.append(_summed(added, weights))
         reported += [100_000 * np.asarray(found)] if watches else []
     # Single precision is ample for a ratio, and makes one of no change exactly one.
     return divide(np.concatenate(sums), base.sums, 1).astype(np.float32)
@@ -153,10 +151,9 @@ def _follow(
     drivers: engine.Drivers,
     totals: Array,
     shares: Array,
-    weights: Array,
 ) -> tuple[engine.Epidemic, Array, Array]:
     epidemic, factors = engine.run_to_totals(past, disease, drivers, totals, shares, step=1.0)
-    return _window(past, epidemic), factors, _summed(_new(epidemic), weights)
+    return _window(past, epidemic), factors, _new(epidemic)
 
 
 @jax.jit
@@ -166,13 +163,12 @@ def _advance(
     drivers: engine.Drivers,
     bias: Array,
     shares: Array,
-    weights: Array,
 ) -> tuple[engine.Epidemic, Array, Array]:
     assert drivers.factor is not None
     drivers = drivers._replace(factor=drivers.factor * bias)
     epidemic = engine.run(past, disease, drivers, step=1.0, steps=WEEK)
     new = _new(epidemic)
-    return _window(past, epidemic), _summed(new, weights), (new[0] * shares).sum(axis=2)
+    return _window(past, epidemic), new, (new[0] * shares).sum(axis=2)
 
 
 def _window(past: engine.Epidemic, epidemic: engine.Epidemic) -> engine.Epidemic:
@@ -189,5 +185,6 @@ def _new(epidemic: engine.Epidemic) -> Float[Array, "2 day place age path"]:
     )
 
 
+@jax.jit  # apart from the engine, which then need not be compiled again for other targets
 def _summed(new: Array, weights: Float[Array, "kind 2 chosen age"]) -> Array:
     return jnp.einsum("cdpas,kcpa->dkps", new[:, :, : weights.shape[2]], weights)

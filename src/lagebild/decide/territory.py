@@ -1,6 +1,6 @@
 """The places and age groups that a scenario runs on, and how they meet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,8 +33,7 @@ class Territory:
 def around(outlook: Outlook, chosen: Sequence[Region], *, commuters: bool) -> Territory:
     units = list(chosen)
     if commuters:
-        partners = (p for unit in chosen for p in outlook.commuting.partners(unit)[:PARTNERS])
-        units = list(dict.fromkeys([*chosen, *partners]))
+        units = _with_partners(chosen, outlook.commuting.partners)
     rows = [unit.index for unit in units]
     contacts = outlook.mixing(chosen[0])
     people = mixing.people(outlook.data, outlook.as_of, contacts.groups)[rows]
@@ -50,3 +49,14 @@ def around(outlook: Outlook, chosen: Sequence[Region], *, commuters: bool) -> Te
         outlook.commuting.away(units, people.sum(axis=1)) if commuters else alone,
         cases / cases.sum(axis=1, keepdims=True),
     )
+
+
+def _with_partners(
+    chosen: Sequence[Region], partners: Callable[[Region], Sequence[Region]]
+) -> list[Region]:
+    """Further partners fill them up to whole dozens, as each size has to be compiled."""
+    units = dict.fromkeys([*chosen, *(p for unit in chosen for p in partners(unit)[:PARTNERS])])
+    further = (partner for unit in list(units) for partner in partners(unit))
+    while len(units) % (PARTNERS + 1) and (partner := next(further, None)):
+        units[partner] = None
+    return list(units)

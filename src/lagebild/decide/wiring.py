@@ -12,7 +12,7 @@ from lagebild.decide.levers import Lever
 from lagebild.decide.territory import Territory
 from lagebild.model.network import Links, Meetings, Network
 
-_LINKS = 144  # are filled up to a multiple of this, so that all districts share one compilation
+_FEW_PLACES = 60  # up to which all pairs get a link, so that one size is one compilation
 Strength = Float[Floats, "day place 1 path"]
 
 
@@ -27,8 +27,9 @@ class Wiring:
         self._kinds = [_kinds(land.rates[s], reach[:, s]) for s in (slice(-1), slice(-1, None))]
         self._people = jnp.asarray(land.people[..., None])
 
-        spare = (0, -land.away.nnz % _LINKS)
-        self._away, places = np.pad(land.away.data, spare), np.arange(len(land.units))
+        size = len(land.units)
+        spare = (0, (size**2 - land.away.nnz) * (size <= _FEW_PLACES))
+        self._away, places = np.pad(land.away.data, spare), np.arange(size)
         self._home, self._work = (np.append(np.pad(e, spare), places) for e in land.away.coords)
         self._usual = self._links(self._away[None])
 

@@ -13,6 +13,7 @@ import uvicorn
 
 from lagebild.core import workers
 from lagebild.core.errors import InputError, Message
+from lagebild.core.sideline import Sideline
 from lagebild.present.charts import script
 from lagebild.web import readiness
 from lagebild.web.app import create
@@ -48,7 +49,8 @@ def run(
         )
     )
     workers.prepare_for_threads()
-    # A page takes the interpreter hundreds of times, and would wait 5 ms for a fit each time.
+    workers.Workers.sideline = Sideline()
+    # A page takes the interpreter hundreds of times, and would wait 5 ms for a job each time.
     sys.setswitchinterval(2e-4)
     app = create(state, access)
     Thread(target=script.bundle, daemon=True).start()

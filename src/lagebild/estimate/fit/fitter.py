@@ -26,7 +26,8 @@ _MOST_QUESTIONS = 8
 
 class Fitter:
     def __init__(self, data: Dataset, profile: Callable[[date], Profile], workers: Workers) -> None:
-        self._data, self._profile, self._workers = data, profile, workers
+        self._data, self._profile = data, profile
+        self._workers = replace(workers, holds_interpreter=True)  # MINPACK does
         self._kept: dict[Question, dict[Region, Fit]] = {}
 
     def fits(

@@ -33,9 +33,9 @@ def alone(problem: Problem, rival: Problem | None, workers: Workers, progress: P
     """
     progress(0, 1)
     if not _shows_rhythm(problem):
-        return _assumed(rival, FROM_REPORTING) if rival else _assumed(problem)
+        return _assumed(rival, workers, FROM_REPORTING) if rival else _assumed(problem, workers)
     fit = _searched(problem, workers, progress)
-    if rival is None or (other := _assumed(rival, FROM_REPORTING)).failed:
+    if rival is None or (other := _assumed(rival, workers, FROM_REPORTING)).failed:
         return fit
     lead = (fit.likeliest.loss - other.likeliest.loss) / len(problem.cases)
     return other if fit.failed or lead >= _FAR_BETTER else fit
@@ -44,7 +44,7 @@ def alone(problem: Problem, rival: Problem | None, workers: Workers, progress: P
 def within(nation: Fit, problem: Problem) -> Fit:
     """Fit a smaller region once for each of its nation's optima."""
     if nation.times != "fitted" or nation.failed or not problem.reads_rhythm:
-        return _assumed(problem, *{FROM_REPORTING} & set(nation.doubts))
+        return _assumed(problem, Workers(), *{FROM_REPORTING} & set(nation.doubts))
     optima = []
     for optimum in nation.optima:
         detection = float(expit(optimum.vector[nation.problem.at.detection]).mean())
@@ -70,7 +70,7 @@ def _searched(problem: Problem, workers: Workers, progress: Progress) -> Fit:
             batch, before = starts.around(problem, best.vector), best.loss
         return _distinct(solved[first:])
 
-    course.jacobian(problem.prior.centre, problem.given)  # compile once, not in every thread
+    _compile(problem, workers)
     published = search(starts.scattered(problem), "totals")
     likely = search([replace(o.start, vector=o.vector) for o in published], "counts")
     return _judged(Fit(problem, published + likely, "fitted"))
@@ -80,8 +80,15 @@ def _shows_rhythm(problem: Problem) -> bool:
     return problem.reads_rhythm and bool(problem.cases.counts.mean() >= _RHYTHM_CASES)
 
 
-def _assumed(problem: Problem, *doubts: str) -> Fit:
-    optima = [least_squares.solve(problem, start) for start in starts.assumed(problem)]
+def _compile(problem: Problem, workers: Workers) -> None:
+    """Once, and not in every thread."""
+    if workers.are_threads:
+        course.jacobian(problem.prior.centre, problem.given)
+
+
+def _assumed(problem: Problem, workers: Workers, *doubts: str) -> Fit:
+    _compile(problem, workers)
+    optima = workers.map(least_squares.solve, problem, starts.assumed(problem))
     return _judged(Fit(problem, optima, "assumed", doubts))
 
 

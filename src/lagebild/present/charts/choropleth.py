@@ -77,7 +77,7 @@ def chart(
         .mark_geoshape(stroke="#6b7480", strokeWidth=0.4)
         .encode(
             style.legend(colours, t(f"map.{show}_unit"), 3 if len(colours) > 6 else 2),
-            href="url:N",
+            alt.Href("url:N"),
             **style.TIP,
         )
     )

@@ -41,7 +41,7 @@ def chart(t: Texts, plans: Sequence[advice.Described]) -> dict[str, Any]:
         ),
         named.mark_point(size=240, stroke=style.ORANGES[0], opacity=1, aria=False),
         named.mark_text(align="left", dx=11, dy=-10, color=style.ORANGES[0], aria=False).encode(
-            text="title:N"
+            alt.Text("title:N")
         ),
     ]
     return style.finish(alt.LayerChart(layer=layers), t, t("trade_offs.chart"))

@@ -39,7 +39,7 @@ def rate(t: Texts, days: pl.DataFrame, name: str, title: str) -> dict[str, Any]:
     colours |= {t("looking.measure_changed"): style.ORANGES[0]} if marks else {}
     form = "%" if name == "detection" else ""
     band = _series(t, shown, f"{name}_lower", interval, colours, form, high=f"{name}_upper")
-    layers = [band.mark_area(interpolate="step-after", aria=False).encode(y2="high:Q")]
+    layers = [band.mark_area(interpolate="step-after", aria=False).encode(alt.Y2("high:Q"))]
     if marks:
         rules = alt.Chart(style.values(marks)).encode(style.time_axis(t), **style.TIP)
         layers.append(rules.mark_rule(color=style.ORANGES[0], strokeDash=[3, 3], strokeWidth=1.5))
@@ -71,11 +71,11 @@ def levers(t: Texts, table: pl.DataFrame) -> dict[str, Any]:
     x = alt.X("lower:Q", title=unit, axis=axis)
     bars = alt.Chart(style.values(values)).mark_bar(color=style.BLUES[1], size=12)
     layers = [
-        bars.encode(x, y, x2="upper:Q", **style.TIP),
+        bars.encode(x, y, alt.X2("upper:Q"), **style.TIP),
         alt.Chart(style.values([{"lower": 0}])).mark_rule(color=style.INK, aria=False).encode(x),
     ]
     if settled := [value for value in values if value["settled"]]:
-        points = alt.Chart(style.values(settled)).encode(y, x="value:Q")
+        points = alt.Chart(style.values(settled)).encode(y, alt.X("value:Q"))
         layers.append(points.mark_circle(color=style.BLUES[0], size=90, opacity=1, aria=False))
     return style.finish(alt.LayerChart(layer=layers), t, unit)
 

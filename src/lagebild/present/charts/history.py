@@ -99,7 +99,7 @@ def nowcast(t: Texts, days: pl.DataFrame, reported: pl.DataFrame) -> dict[str, A
 
     ahead, seen = (alt.Chart(style.values(table.to_dicts())) for table in (rows, so_far))
     layers = [
-        ahead.mark_area(color=style.BLUES[2], aria=False).encode(x, y("low95"), y2="high95:Q"),
+        ahead.mark_area(color=style.BLUES[2], aria=False).encode(x, y("low95"), alt.Y2("high95:Q")),
         ahead.mark_line(strokeDash=[5, 3], aria=False).encode(x, y("value"), colour),
         seen.mark_line(aria=False).encode(x, y("value"), colour),
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import partial
 from typing import Any
 
 import altair as alt
@@ -10,6 +10,7 @@ import polars as pl
 
 from lagebild.core.calendar import WEEK
 from lagebild.core.forecast import OCCUPANCIES
+from lagebild.core.memory import keeping
 from lagebild.present.charts import style
 from lagebild.present.charts.style import Tones
 from lagebild.present.corridors import LEVELS
@@ -50,7 +51,7 @@ def chart(
     return style.filled(layout, rows, top=top)
 
 
-@lru_cache(maxsize=256)
+@partial(keeping, most=256)
 def _layout(
     t: Texts, target: str, colours: tuple[tuple[str, str], ...], tones: tuple[Tones, ...]
 ) -> dict[str, Any]:
@@ -65,7 +66,7 @@ def _layout(
     opacity = {1: 1, 2: 0.55}.get(len(tones), 0.35)
     shade: dict[str, Any] = {"opacity": opacity, "clip": True, "aria": False}
     layers = [
-        rows.mark_area(color=tone[depth], **shade).encode(x, y(f"low{n}"), y2=f"high{n}:Q")
+        rows.mark_area(color=tone[depth], **shade).encode(x, y(f"low{n}"), alt.Y2(f"high{n}:Q"))
         for n, depth in [(95, 2)] * (len(tones) <= MOST_WIDE) + [(50, 1)]
         for tone, rows in ahead
     ]
@@ -82,7 +83,7 @@ def _layout(
         style.named("limit").mark_rule(strokeWidth=2, aria=False).encode(y("value"), colour),
         style.named("beyond")
         .mark_text(align="right", baseline="top", x="width", y=3, dx=-3, color=style.INK)
-        .encode(text="text:N"),
+        .encode(alt.Text("text:N")),
     ]
     return style.finish(alt.LayerChart(layer=layers), t, t(f"target.{target}"))
 

@@ -38,7 +38,7 @@ def chart(t: Texts, target: str, weeks: pl.DataFrame) -> dict[str, Any]:
 
     bar: dict[str, Any] = {"strokeWidth": 14 if len(rows) < 20 else 5, "clip": True, "aria": False}
     layers = [
-        base.mark_rule(color=style.BLUES[depth], **bar).encode(y(f"low{n}"), y2=f"high{n}:Q")
+        base.mark_rule(color=style.BLUES[depth], **bar).encode(y(f"low{n}"), alt.Y2(f"high{n}:Q"))
         for n, depth in ((95, 2), (50, 1))
     ]
     points = base.mark_circle(size=55, opacity=1).encode(y("observed"), style.legend(colours))

@@ -22,7 +22,8 @@ Tones = tuple[str, str, str]
 BORDER = "#6b7480"
 LIMIT = "#a3125f"
 _LETTER, _ENTRY, _MARGIN = 6.3, 26, 40  # pixels in a legend
-TIP: dict[str, Any] = {"tooltip": "tip:N", "description": "tip:N"}  # for mouse and screen reader
+# For mouse and screen reader. Altair takes a channel as an object much faster than as a string.
+TIP: dict[str, Any] = {"tooltip": alt.Tooltip("tip:N"), "description": alt.Description("tip:N")}
 
 
 def values(rows: Sequence[Mapping[str, Any]]) -> alt.InlineData:

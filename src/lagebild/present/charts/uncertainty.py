@@ -38,7 +38,9 @@ def _ranking(t: Texts, result: Sensitivity) -> list[alt.Chart]:
     share = alt.X("total:Q", title=None, axis=alt.Axis(format=".0%", tickCount=3))
     return [
         chart.mark_bar(color=style.BLUES[1], size=20).encode(share, **style.TIP),
-        chart.mark_rule(color=style.INK, aria=False).encode(x="total_lower:Q", x2="total_upper:Q"),
+        chart.mark_rule(color=style.INK, aria=False).encode(
+            alt.X("total_lower:Q"), alt.X2("total_upper:Q")
+        ),
     ]
 
 
@@ -54,7 +56,7 @@ def _spread(t: Texts, result: Sensitivity) -> list[alt.Chart]:
         return alt.X(f"{field}:Q", title=ranking.outcome(t, result), axis=axis)
 
     bands = (
-        chart.mark_bar(color=colour, size=20, aria=False).encode(x(low), x2=f"{high}:Q")
+        chart.mark_bar(color=colour, size=20, aria=False).encode(x(low), alt.X2(f"{high}:Q"))
         for low, high, colour in _BANDS
     )
     median = chart.mark_tick(color=style.BLUES[0], size=20, thickness=3, opacity=1)
@@ -72,7 +74,7 @@ def _fan(t: Texts, result: Sensitivity) -> list[alt.Chart]:
         return alt.Y(f"{field}:Q", title=t(f"unit.{result.target}"), axis=alt.Axis(tickCount=5))
 
     bands = (
-        chart.mark_area(color=colour, aria=False).encode(y(low), y2=f"{high}:Q")
+        chart.mark_area(color=colour, aria=False).encode(y(low), alt.Y2(f"{high}:Q"))
         for low, high, colour in _BANDS
     )
     line = chart.mark_line(color=style.BLUES[0], strokeDash=[5, 3], aria=False)

@@ -1,0 +1,47 @@
+"""Processes of low priority, for work that would keep a server's interpreter from its pages."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from threading import Lock, Thread
+from typing import Any
+
+_MOST_PROCESSES = 4  # as each needs half a gigabyte
+
+
+class Sideline:
+    """Its processes start with the first task, and end with the program."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._pool: ProcessPoolExecutor | None = None
+
+    def submit(self, task: Callable[..., Any], /, *arguments: Any) -> Future[Any]:
+        with self._lock:
+            try:
+                self._pool = self._pool or _start()
+                return self._pool.submit(task, *arguments)
+            except BrokenExecutor:  # one of them was killed, perhaps for want of memory
+                self._pool = _start()
+                return self._pool.submit(task, *arguments)
+
+
+def _start() -> ProcessPoolExecutor:
+    size = min(os.cpu_count() or 1, _MOST_PROCESSES)
+    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _step_back)
+
+
+def _step_back() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
+    if sys.platform != "win32":
+        os.nice(15)
+    Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)

@@ -1,0 +1,34 @@
+import os
+import subprocess
+import sys
+from concurrent.futures import BrokenExecutor
+
+import pytest
+
+from lagebild.core.sideline import Sideline
+from lagebild.core.workers import Workers
+
+
+def test_only_tasks_that_hold_the_interpreter_leave_the_process(monkeypatch):
+    monkeypatch.setattr(Workers, "sideline", Sideline())
+    assert Workers(holds_interpreter=True).map(pow, 2, [3, 1, 2]) == [8, 2, 4]
+    own = "__import__('os').getpid()"
+    assert Workers(holds_interpreter=True).map(eval, own, [{}]) != [os.getpid()]
+    assert Workers().map(eval, own, [{}]) == [os.getpid()]
+
+
+def test_a_process_that_died_fails_its_task_and_is_replaced():
+    sideline = Sideline()
+    with pytest.raises(BrokenExecutor):
+        sideline.submit(os._exit, 1).result(60)
+    assert sideline.submit(abs, -3).result(60) == 3
+
+
+def test_the_processes_end_when_the_server_is_killed():
+    program = (
+        "import os; from lagebild.core.sideline import Sideline; sideline = Sideline()\n"
+        "print(sideline.submit(abs, -3).result(), flush=True); os._exit(1)"
+    )
+    # The output ends only when the last process that shares it has.
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
+    assert ended.stdout.split() == [b"3"]
