@@ -27,8 +27,8 @@ def test_a_process_that_died_fails_its_task_and_is_replaced():
 def test_the_processes_end_when_the_server_is_killed():
     program = (
         "import os; from lagebild.core.sideline import Sideline; sideline = Sideline()\n"
-        "print(sideline.submit(abs, -3).result(), flush=True); os._exit(1)"
+        "print(sideline.submit(abs, -3).result(), flush=True); os._exit(0)"
     )
     # The output ends only when the last process that shares it has.
-    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60)
-    assert ended.stdout.split() == [b"3"]
+    output = subprocess.check_output([sys.executable, "-c", program], timeout=60)
+    assert output.split() == [b"3"]

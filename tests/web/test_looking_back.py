@@ -1,13 +1,14 @@
 import re
 import tomllib
 from datetime import date
+from threading import BoundedSemaphore
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import lagebild
-from lagebild.web import hindsight
+from lagebild.web import rationing
 
 PERIOD = "start=2021-07-19&end=2021-09-12"
 
@@ -87,10 +88,21 @@ def test_a_route_refuses_what_is_out_of_bounds(client, call, words):
 
 
 @pytest.mark.usefixtures("town")
-@pytest.mark.parametrize("route", ["fit", "dark-figure", "curves"])
+@pytest.mark.parametrize("route", ["fit", "dark-figure", "curves", "backtest"])
 def test_a_request_ends_when_its_time_is_up(client, monkeypatch, route):
-    monkeypatch.setattr(hindsight, "MOST_SECONDS", 0)
+    monkeypatch.setattr(rationing, "MOST_SECONDS", 0)
     assert "use the command line" in client.get(f"/api/{route}?lang=en").json()["error"]
+
+
+@pytest.mark.usefixtures("town")
+def test_long_requests_are_bounded_in_number_and_in_days(client, monkeypatch):
+    monkeypatch.setattr(rationing, "_turns", turns := BoundedSemaphore(1))
+    with turns:
+        assert "busy" in client.get("/api/curves").json()["error"]
+        assert client.get("/api/situation").status_code == 200
+    assert client.get("/api/curves?curve=unknown").status_code == 400
+    assert client.get("/api/curves").status_code == 200  # the refused one gave its turn back
+    assert "too much" in client.get("/api/rt?as_of=2021-08-01..2022-08-01").json()["error"]
 
 
 @pytest.mark.usefixtures("town")

@@ -15,10 +15,11 @@ from lagebild.present.charts import script
 from lagebild.present.texts import Texts
 from lagebild.web import background, changes, decisions, hindsight, pages, routes
 from lagebild.web.guard import HEALTH, Access, Guard
-from lagebild.web.jobs import Update, Uploads
 from lagebild.web.pages import frame
 from lagebild.web.queries import Problem
 from lagebild.web.state import State, language
+from lagebild.web.update import Update
+from lagebild.web.uploads import Uploads
 
 
 def create(state: State, access: Access) -> FastAPI:

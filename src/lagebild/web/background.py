@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from lagebild.core.errors import InputError
 from lagebild.core.workers import Progress, leave_a_core
+from lagebild.web import rationing
 
 Result = TypeVar("Result")
 MOST_WAITING = 8
@@ -97,11 +98,7 @@ class Jobs:
             if not job.future.running():
                 job.drop_if_unwatched()
         if sum(not job.cancelled for job in unfinished) >= MOST_WAITING:
-            raise InputError(
-                "The server is busy with other long calculations. Try again in a few minutes.",
-                "Der Server ist mit anderen langen Berechnungen beschäftigt. Versuchen Sie es in "
-                "einigen Minuten erneut.",
-            )
+            raise rationing.busy()
         job = Job()
         job.watch()
 

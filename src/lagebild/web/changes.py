@@ -9,8 +9,9 @@ import lagebild
 from lagebild.api import preview
 from lagebild.api.arguments import Reading
 from lagebild.api.updates import USUAL
-from lagebild.web.jobs import Progress, Update, Uploads
 from lagebild.web.state import Current, language
+from lagebild.web.update import Progress, Update
+from lagebild.web.uploads import Uploads
 
 _MEANING = "column:"
 

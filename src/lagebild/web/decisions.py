@@ -5,17 +5,17 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Body, Query, Request
 from pydantic import Field
 
-from lagebild import Choices, Data, InputError, Scenario, Testing
+from lagebild import Choices, Data, Scenario, Testing
 from lagebild.api.decisions import FEWER_SAMPLES, PLAN_WEEKS, PLANS, places
 from lagebild.core.calendar import WeekEnd
 from lagebild.core.forecast import FORECAST_WEEKS, SAMPLES, Target
+from lagebild.web import rationing
 from lagebild.web.queries import Places, Table
 from lagebild.web.routes import table_of
 from lagebild.web.state import Current
 
-router = APIRouter()
+router = APIRouter(dependencies=[rationing.TURN])
 
-_MOST_WORK = 2 * 10**7  # runs times places, weeks and paths
 _PARTNERS = 20  # places that commuters add
 _FORECAST_RUNS = 11  # for Sobol indices; each measure adds up to two
 
@@ -30,15 +30,8 @@ class _Ahead(Places):
         return {name: value for name, value in super().options().items() if name != "show"}
 
     def check_work(self, data: Data, runs: int) -> None:
-        """A server has other users too."""
         size = places(data, self.region, self.level, self.as_of) + _PARTNERS
-        if runs * size * self.weeks * self.samples > _MOST_WORK:
-            raise InputError(
-                "This is too much work for one request. Ask for fewer regions, weeks, samples or "
-                "plans, or use the command line.",
-                "Das ist zu viel für eine Anfrage. Wählen Sie weniger Regionen, Wochen, "
-                "Stichproben oder Pläne, oder nutzen Sie die Kommandozeile.",
-            )
+        rationing.check_work(runs * size * self.weeks * self.samples)
 
 
 class SensitivityQuery(_Ahead):

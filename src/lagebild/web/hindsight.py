@@ -1,24 +1,21 @@
 """The JSON routes about the past: fits, the dark figure, and what measures achieved."""
 
-import time
 from typing import Annotated, Any, Literal
 
 import polars as pl
 from fastapi import APIRouter, Query, Request
 from pydantic import Field
 
-from lagebild import Data, InputError
+from lagebild import Data
 from lagebild.core import calendar
-from lagebild.core.workers import Progress
 from lagebild.present import findings
-from lagebild.web import queries, routes
+from lagebild.web import queries, rationing, routes
 from lagebild.web.queries import Table
 from lagebild.web.state import Current
 
 _LEVERS = ("vaccination", "contacts", "detection")
-MOST_SECONDS = 180  # for one request; a server has other users too
 
-router = APIRouter()
+router = APIRouter(dependencies=[rationing.TURN])
 
 
 class Period(queries.Places):
@@ -71,7 +68,7 @@ class Curves(Period):
 def fit(request: Request, state: Current, query: Annotated[Fit, Query()]) -> Table:
     """The delay model's fit: parameter, estimate, lower, upper, flags. It may take a minute."""
     data = state.data(query.disease)
-    table = data.fit(**query.options(), progress=_limited())
+    table = data.fit(**query.options(), progress=rationing.limited())
     return _reply(request, data, table, *findings.premises(table, query.rhythm))
 
 
@@ -80,7 +77,7 @@ def attribute(request: Request, state: Current, query: Annotated[Attribution, Qu
     """Extra infections without each lever: measure, extra_percent, lower, upper, flags."""
     data, options = state.data(query.disease), query.options()
     freeze = {lever: day for lever in _LEVERS if (day := options.pop(lever, None))}
-    table = data.attribute(freeze, **options, progress=_limited())
+    table = data.attribute(freeze, **options, progress=rationing.limited())
     return _reply(request, data, table, *findings.premises(table, query.rhythm))
 
 
@@ -88,7 +85,7 @@ def attribute(request: Request, state: Current, query: Annotated[Attribution, Qu
 def dark_figure(request: Request, state: Current, query: Annotated[DarkFigure, Query()]) -> Table:
     """All infections: location, method, reported, estimated, lower, upper and more."""
     data = state.data(query.disease)
-    return _reply(request, data, data.dark_figure(**query.options(), progress=_limited()))
+    return _reply(request, data, data.dark_figure(**query.options(), progress=rationing.limited()))
 
 
 @router.get("/measures")
@@ -102,23 +99,7 @@ def measures(request: Request, state: Current, query: Annotated[Measures, Query(
 def curves(request: Request, state: Current, query: Annotated[Curves, Query()]) -> Table:
     """Growth curves: location, curve, their parameters, both tolerances and doubling times."""
     data = state.data(query.disease)
-    return _reply(request, data, data.curves(**query.options(), progress=_limited()))
-
-
-def _limited() -> Progress:
-    """Return a progress that stops the work once it has had its time."""
-    deadline = time.monotonic() + MOST_SECONDS
-
-    def check(done: int, total: int) -> None:
-        if time.monotonic() >= deadline:
-            raise InputError(
-                "This takes too long for one request. Ask for fewer regions or days, or use the "
-                "command line.",
-                "Das dauert zu lange für eine Anfrage. Fragen Sie nach weniger Regionen oder Tagen "
-                "oder nutzen Sie die Kommandozeile.",
-            )
-
-    return check
+    return _reply(request, data, data.curves(**query.options(), progress=rationing.limited()))
 
 
 def _reply(request: Request, data: Data, table: pl.DataFrame, *always: str) -> Table:

@@ -9,8 +9,7 @@ from lagebild.core.calendar import WeekEnd
 from lagebild.core.errors import Language
 from lagebild.core.forecast import FORECAST_WEEKS, SAMPLES, Method, Target
 from lagebild.core.regions import Level
-
-MOST_SAMPLES = 5000  # a server has other users too
+from lagebild.web.rationing import MOST_SAMPLES, check_days
 
 
 class About(BaseModel):
@@ -36,6 +35,7 @@ class Places(Day):
 
     def options(self) -> dict[str, Any]:
         """Return the arguments for the method of `Data` that has the route's name."""
+        check_days(self.as_of)
         return self.model_dump(exclude={"disease", "lang", "difference"}, exclude_none=True)
 
 

@@ -10,7 +10,7 @@ from lagebild import Data, Scenario
 from lagebild.core import settings
 from lagebild.core.errors import Message
 from lagebild.present.export import whole_numbers
-from lagebild.web import queries
+from lagebild.web import queries, rationing
 from lagebild.web.queries import Table
 from lagebild.web.state import Current, language
 
@@ -106,13 +106,13 @@ def capacity(
     return table_of(request, data, data.capacity(**query.options()))
 
 
-@router.get("/backtest")
+@router.get("/backtest", dependencies=[rationing.TURN])
 def backtest(
     request: Request, state: Current, query: Annotated[queries.Backtest, Query()]
 ) -> Table:
     """Scores of earlier forecasts: method, target, horizon, n, wis and more."""
     data = state.data(query.disease)
-    return table_of(request, data, data.backtest(**query.options()))
+    return table_of(request, data, data.backtest(**query.options(), progress=rationing.limited()))
 
 
 @router.post("/scenario-file")

@@ -13,7 +13,7 @@ from lagebild.present.charts import difference
 from lagebild.present.comparison import Comparison
 from lagebild.web import downloads, sharing
 from lagebild.web.pages import editor, frame
-from lagebild.web.queries import MOST_SAMPLES
+from lagebild.web.rationing import MOST_SAMPLES
 from lagebild.web.selection import Selected, Selection
 
 router = APIRouter()

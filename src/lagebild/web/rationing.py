@@ -1,0 +1,67 @@
+"""What one request may take of a server that has other users too."""
+
+import time
+from collections.abc import Iterator
+from threading import BoundedSemaphore
+
+from fastapi import Depends
+
+from lagebild.core import calendar
+from lagebild.core.errors import InputError
+from lagebild.core.workers import Progress
+
+MOST_SAMPLES = 5000
+MOST_SECONDS = 180
+_MOST_DAYS = 120  # in a range of as-of days
+_MOST_WORK = 2 * 10**7  # runs times places, weeks and paths
+_turns = BoundedSemaphore(4)
+
+
+def busy() -> InputError:
+    return InputError(
+        "The server is busy with other long calculations. Try again in a few minutes.",
+        "Der Server ist mit anderen langen Berechnungen beschäftigt. Versuchen Sie es in "
+        "einigen Minuten erneut.",
+    )
+
+
+def _turn() -> Iterator[None]:
+    if not _turns.acquire(blocking=False):
+        raise busy()
+    try:
+        yield
+    finally:
+        _turns.release()
+
+
+TURN = Depends(_turn)  # for routes that may take minutes, so that they leave threads to the pages
+
+
+def limited() -> Progress:
+    """Return a progress that stops the work once it has had its time."""
+    deadline = time.monotonic() + MOST_SECONDS
+
+    def check(done: int, total: int) -> None:
+        if time.monotonic() >= deadline:
+            raise _too_much()
+
+    return check
+
+
+def check_days(as_of: str | None) -> None:
+    if as_of and len(calendar.parse_days(as_of)) > _MOST_DAYS:
+        raise _too_much()
+
+
+def check_work(work: int) -> None:
+    if work > _MOST_WORK:
+        raise _too_much()
+
+
+def _too_much() -> InputError:
+    return InputError(
+        "This is too much work for one request. Ask for fewer regions, days, weeks, samples or "
+        "plans, or use the command line.",
+        "Das ist zu viel für eine Anfrage. Wählen Sie weniger Regionen, Tage, Wochen, "
+        "Stichproben oder Pläne, oder nutzen Sie die Kommandozeile.",
+    )
