@@ -14,6 +14,8 @@ from lagebild.forecast.sampling import Paths
 
 _COMMON = 0.1  # share of paths from which an adjustment is worth saying
 
+_ENGLISH = {"icu": "ICU patients", "ventilated": "Ventilated patients", "beds": "Hospital beds"}
+
 NOTES = {
     "assumed": Message(
         "None are observed, so these figures rest on the disease profile alone. Import current "
@@ -101,7 +103,8 @@ def flags(outlook: Outlook, paths: Paths, target: str, region: Region) -> list[s
 
 def note(flag: str, target: str, names: Sequence[str]) -> Message:
     where, text = some(names, 3), NOTES[flag]
-    return Message(f"{target}, {where}: {text.en}", f"{GERMAN[target]}, {where}: {text.de}")
+    name = _ENGLISH.get(target, target.capitalize())
+    return Message(f"{name}, {where}: {text.en}", f"{GERMAN[target]}, {where}: {text.de}")
 
 
 def missing(outlook: Outlook, target: str, regions: Sequence[Region]) -> Message:

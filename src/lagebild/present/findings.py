@@ -79,10 +79,16 @@ def measures(t: Texts, names: str) -> str:
     return "".join(t.named("restriction", piece) for piece in pieces)
 
 
-def lever(t: Texts, row: Mapping[str, Any]) -> str:
+def levers(t: Texts, table: pl.DataFrame) -> list[str]:
+    """Give a sentence on each lever with an estimate, and one on all the others."""
+    said = [_lever(t, row) for row in table.drop_nulls("extra_percent").to_dicts()]
+    unknown = table.filter(pl.col("extra_percent").is_null())["measure"]
+    names = ", ".join(t(f"looking.{name}") for name in unknown)
+    return said + [t("looking.levers_unknown", names=names)] * bool(names)
+
+
+def _lever(t: Texts, row: Mapping[str, Any]) -> str:
     without = t(f"looking.without_{row['measure']}", day=t.day(row["frozen_from"]))
-    if row["extra_percent"] is None:
-        return t("looking.lever_unknown", without=without)
     if row["lower"] < 0 < row["upper"] or "not_identified" in row["flags"]:
         return t("looking.lever_open", without=without)
     low, high = sorted(abs(row[end]) for end in ("lower", "upper"))

@@ -53,7 +53,12 @@ _CLASSES = {
 
 
 def chart(
-    t: Texts, table: pl.DataFrame, show: Show, outlines_url: str, link: Callable[[str], str]
+    t: Texts,
+    table: pl.DataFrame,
+    show: Show,
+    chosen: str,
+    outlines_url: str,
+    link: Callable[[str], str],
 ) -> dict[str, Any]:
     """`table` holds rows of the situation. A click on a region follows its `link`."""
     colours = _colours(t, show) | {t("map.no_data"): style.NO_DATA}
@@ -81,9 +86,14 @@ def chart(
             **style.TIP,
         )
     )
-    spec = style.finish(
-        alt.LayerChart(layer=[ground, regions]).project("mercator"), t, t(f"map.{show}")
-    )
+    own = alt.Chart(outlines).transform_filter({"field": "properties.location", "equal": chosen})
+    edges = [
+        own.mark_geoshape(fill=None, stroke=tone, strokeWidth=width, strokeJoin="round", aria=False)
+        for tone, width in (("white", 5), (style.INK, 2))  # seen on any ground
+        if chosen in table["location"]
+    ]
+    layers = alt.LayerChart(layer=[ground, regions, *edges])
+    spec = style.finish(layers.project("mercator"), t, t(f"map.{show}"))
     spec["config"]["legend"] |= {"symbolStrokeColor": "#6b7480", "symbolStrokeWidth": 0.5}
     return spec
 

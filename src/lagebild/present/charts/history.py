@@ -92,7 +92,8 @@ def nowcast(t: Texts, days: pl.DataFrame, reported: pl.DataFrame) -> dict[str, A
         value="median",
         label=pl.lit(t("chart.nowcast")),
     )
-    x, colour = style.time_axis(t), style.legend(colours | {t("chart.interval95"): style.BLUES[2]})
+    x = style.time_axis(t)
+    colour = style.legend(colours | {t("chart.interval95"): style.BLUES[2]}, symbol="stroke")
 
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", title=t("unit.seven_days"), axis={"tickCount": 5})

@@ -3,7 +3,7 @@
 from typing import Any
 
 from lagebild.core.regions import LEVELS
-from lagebild.present.charts import choropleth, style
+from lagebild.present.charts import choropleth
 from lagebild.present.prospect import Place
 
 
@@ -17,7 +17,7 @@ def chart(place: Place) -> dict[str, Any] | None:
     outlines = data.boundaries(level=finest)["features"]
     if not (shapes := [shape for shape in outlines if shape["properties"]["location"] in keys]):
         return None
-    spec = choropleth.chart(place.t, table, "incidence", "", lambda key: "")
+    spec = choropleth.chart(place.t, table, "incidence", place.key, "", lambda key: "")
     spec.pop("data", None)
     for layer in spec["layer"]:
         layer["data"] = {"values": shapes}
@@ -25,8 +25,4 @@ def chart(place: Place) -> dict[str, Any] | None:
         encoding.pop("href", None)
         if "color" in encoding:
             encoding["color"]["legend"] |= {"orient": "right", "columns": 1}
-    own = [shape for shape in shapes if shape["properties"]["location"] == place.key]
-    for colour, width in (("white", 6), (style.INK, 2.5)) if own else ():  # seen on any ground
-        edge = {"type": "geoshape", "fill": None, "stroke": colour, "strokeWidth": width}
-        spec["layer"].append({"data": {"values": own}, "mark": edge | {"strokeJoin": "round"}})
     return spec

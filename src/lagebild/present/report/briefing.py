@@ -117,7 +117,7 @@ def _assumptions(place: Place, has_forecast: bool, has_scenarios: bool) -> Itera
     yield Text("heading", t("page.assumptions"))
     yield Points([t(key) for key in keys])
     if profile := data.assumptions(as_of=place.as_of).rows():
-        yield Text("heading", t("page.profile", name=profile[0][0]))
+        yield Text("heading", t("page.profile", name=t.named("disease", profile[0][0])))
         rows = [
             [t(f"parameter.{name}"), t.exact(value), source or t("common.assumed")]
             for _, name, value, source in profile

@@ -42,7 +42,7 @@ def source() -> Source:
     }
     shapes = [([k], None, shape.wkb) for k, shape in zip(land.keys, land.shapes, strict=True)]
     return Source(
-        About("demo", credit="lagebild, simulated", name="demo", digest="demo"),
+        About("demo", credit="lagebild (Demo)", name="demo", digest="demo"),
         pl.concat(map(counts.from_columns, tables)),
         pl.DataFrame(regions, REGIONS, orient="row"),
         population_table(pl.DataFrame(population)),

@@ -73,7 +73,9 @@ def _map(
         ends = {f"dark_{end}": pl.col(end) / pl.col("reported") for end in ("lower", "upper")}
         factors = dark.select("location", dark_factor="factor", **ends)
         table = table.join(factors, on="location", how="left")
-    return choropleth.chart(view.t, table, show, url, lambda key: view.link("region", region=key))
+    return choropleth.chart(
+        view.t, table, show, view.key, url, lambda key: view.link("region", region=key)
+    )
 
 
 def _medians(view: Selection, level: Level | None) -> dict[str, float]:
