@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from lagebild.api.entry import load, simulate
     from lagebild.api.storage import import_files, remove, status
     from lagebild.api.updates import fetch
-    from lagebild.core.errors import InputError
+    from lagebild.core.errors import InputError, InputWarning
     from lagebild.core.forecast import Forecast
     from lagebild.core.planning import Planning
     from lagebild.decide.scenario_file import Measure, Scenario
@@ -30,6 +30,7 @@ __all__ = [
     "Data",
     "Forecast",
     "InputError",
+    "InputWarning",
     "Measure",
     "Planning",
     "Scenario",
@@ -53,6 +54,7 @@ _HOMES = {
     "Data": "api.data",
     "Forecast": "core.forecast",
     "InputError": "core.errors",
+    "InputWarning": "core.errors",
     "Measure": "decide.scenario_file",
     "Planning": "core.planning",
     "Scenario": "decide.scenario_file",

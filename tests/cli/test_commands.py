@@ -1,4 +1,5 @@
 import io
+import os
 import re
 import subprocess
 import sys
@@ -133,6 +134,22 @@ def test_an_empty_workspace_points_to_import_and_the_demo(cli):
     assert result.exit_code == 2
     assert "--demo" in result.stderr
     assert "lagebild import" in cli("status").stderr
+
+
+def test_output_that_windows_redirects_keeps_every_letter(counts):
+    call = [sys.executable, "-m", "lagebild", "series", counts({"Łódź": [5, -1]})]
+    windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    written = subprocess.run(call, capture_output=True, check=True, env=windows).stdout.decode()
+    assert re.search("Łódź.*−1", written)
+
+
+def test_the_cumulative_difference_sums_the_weeks(cli, demo, write):
+    plan = write(f"[[measure]]\nstart = {demo.newest_day}\ncontacts = 0.5\n", "plan.toml")
+    options = ["--demo", "--region", "XA01", "--target", "cases", "--out", "-"]
+    written = cli("scenario", plan, "--cumulative-difference", *options).stdout
+    summed = demo.scenario(plan, region="XA01", target="cases").difference(cumulative=True)
+    assert pl.read_csv(io.StringIO(written))["value"].to_list() == summed["value"].to_list()
+    assert cli("scenario", plan, "--difference", "--cumulative", *options).exit_code == 2
 
 
 def test_help_loads_nothing_heavy():

@@ -104,6 +104,11 @@ def test_the_difference_is_taken_path_by_path(demo):
     )
 
 
+def test_contacts_that_look_like_percent_get_a_warning(demo):
+    plan = lagebild.Scenario(measure=[{"start": demo.newest_day, "contacts": 80}])
+    assert "write 0.8" in demo.scenario(plan, region="XA01", target="cases").notices[0].en
+
+
 def test_a_measure_that_began_earlier_acts_from_the_as_of_day_with_a_warning(demo):
     early = cut(demo.newest_day - timedelta(days=20), name="early")
     result = demo.scenario(early, cut(demo.newest_day), region="XA01", target="cases")

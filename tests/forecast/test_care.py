@@ -78,7 +78,9 @@ def test_a_district_without_an_icu_can_be_pooled_with_its_neighbours(germany):
         germany.capacity(region="07338", as_of=day)
     group = ["07338", *germany.neighbours("07338")["location"][:3]]
     assert "07314" in group  # Ludwigshafen, which the district surrounds
-    pooled = germany.capacity(region=group, as_of=day, together=True)
+    with pytest.warns(UserWarning, match="07338.*no hospital there"):
+        pooled = germany.capacity(region=group, as_of=day, together=True)
+    assert "07338" not in pooled["location"][0]
     beds = germany.situation(region=group, as_of=day)["icu_available"].sum()
     assert pooled["capacity"].to_list() == [beds]
 

@@ -27,6 +27,7 @@ def python():
             yield from arguments(name, thing)
         elif issubclass(thing, BaseModel):
             yield from keys(name, thing)
+            yield from (f"name {name}.{m}" for m in ("read", "to_toml") if hasattr(thing, m))
         elif not issubclass(thing, Exception):
             own = (base for base in thing.__mro__ if base.__module__.startswith("lagebild"))
             for member in {m for base in own for m in vars(base) if not m.startswith("_")}:

@@ -47,10 +47,10 @@ def test_a_workbook_with_a_cover_a_title_and_a_total(workbook):
 
 
 def test_two_sheets_for_the_same_days_need_a_choice(workbook):
-    book = workbook(Grippe=[TIDY.columns, *TIDY.rows()], RSV=[TIDY.columns, TIDY.row(0)])
-    with pytest.raises(InputError, match=r"Grippe, RSV.*--sheet"):
+    book = workbook(Nord=[TIDY.columns, *TIDY.rows()], Ost=[TIDY.columns, TIDY.row(0)])
+    with pytest.raises(InputError, match=r"Nord, Ost.*--sheet"):
         rows(book)
-    assert rows(book, sheet="rsv") == TIDY.rows()[:1]
+    assert rows(book, sheet="ost") == TIDY.rows()[:1]
 
 
 def test_parquet_and_zip(tmp_path):

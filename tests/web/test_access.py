@@ -100,6 +100,13 @@ def test_jobs_are_bounded_and_can_be_cancelled():
     assert jobs.result(0, lambda tell: 42, 30) == 42
 
 
+def test_a_job_that_failed_through_no_fault_of_the_user_is_tried_again():
+    jobs = background.Jobs()
+    with pytest.raises(ZeroDivisionError):
+        jobs.result("fit", lambda tell: 1 / 0, 30)
+    assert jobs.result("fit", lambda tell: 42, 30) == 42
+
+
 def test_a_job_that_nobody_waits_for_gives_up_its_place(monkeypatch):
     jobs, free, ran, now = background.Jobs(), Event(), [], [0]
     monkeypatch.setattr(background, "time", SimpleNamespace(monotonic=lambda: now[0]))
@@ -122,7 +129,7 @@ def test_a_job_that_nobody_waits_for_gives_up_its_place(monkeypatch):
 
 
 def test_the_dashboard_works_under_a_prefix_with_a_password(serve, browser, write):
-    file = write("grüne Wiese\n", "password.txt")
+    file = write("grüne Wiese\r\n", "password.txt", "utf-16")  # as PowerShell writes it
     url = serve("--demo", "--prefix", "/amt/lage", "--password-file", file)
     assert url.endswith("/amt/lage/")
     stripped = url.removesuffix("amt/lage/")  # as some proxies pass it on

@@ -1,4 +1,5 @@
 import io
+from datetime import date, timedelta
 
 import polars as pl
 import pytest
@@ -49,6 +50,18 @@ def test_a_wrong_call_says_what_to_do(client, address, status, words):
     response = client.get(address)
     assert response.status_code == status
     assert words in (response.json()["error"] if "/api/" in address else response.text)
+
+
+def test_a_route_names_the_regions_that_it_left_out(client, counts):
+    lagebild.import_files(counts({"town": range(10, 70), "hamlet": [0] * 60}))
+    reply = client.get("/api/curves", params={"region": ["town", "hamlet"]}).json()
+    assert {row["location"] for row in reply["rows"]} == {"town"}
+    assert reply["notices"][0].startswith("hamlet")
+
+
+def test_data_that_run_ahead_of_today_are_marked(client, counts):
+    lagebild.import_files(counts([70, 70, 12], date.today() - timedelta(days=13), step=7))
+    assert "which is not over" in client.get("/?lang=en").text
 
 
 def test_a_misspelt_scenario_key_is_named(client):

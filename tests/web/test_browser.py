@@ -52,7 +52,7 @@ def test_from_the_map_to_a_forecast_and_a_what_if_with_the_apis_numbers(page, re
     expect(page).to_have_url(re.compile(r"contacts%22%3A0\.6"))
     plan = [{"name": "cut", "measure": [{"start": DAY, "contacts": 0.6, "regions": "09162"}]}]
     both = api.post("/scenario", json=plan)
-    gap = api.post("/scenario", json=plan, params={"difference": "weekly"})
+    gap = api.post("/scenario", json=plan, params={"difference": True})
     for target in ("cases", "icu"):
         assert column(page, target, 1) == values(forecast, 0.5, target=target)
         assert column(page, target, 2) == values(both, 0.5, target=target, scenario="cut")

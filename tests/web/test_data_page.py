@@ -71,6 +71,14 @@ def test_an_upload_past_the_limit_is_refused_whether_or_not_it_states_its_size(c
     assert all("larger than 1 GB" in reply.json()["error"] for reply in (stated, streamed))
 
 
+def test_the_preview_says_which_stored_counts_an_upload_would_replace(client, counts):
+    lagebild.import_files(counts([10] * 6))
+    content = counts([4] * 6, name="lab.csv").read_bytes()
+    upload = client.post("/api/uploads?name=lab.csv", content=content).json()["upload"]
+    assert "(24 in all) take the place" in client.get(f"/data?upload={upload}&lang=en").text
+    assert lagebild.load().series()["cases"].sum() == 60
+
+
 def test_a_files_warnings_stay_on_the_page(client, counts):
     lagebild.import_files(counts(range(0, 200, 10)))
     assert "laufende Summe" in client.get("/data?lang=de").text

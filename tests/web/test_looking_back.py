@@ -98,7 +98,8 @@ def test_a_request_ends_when_its_time_is_up(client, monkeypatch, route):
 def test_long_requests_are_bounded_in_number_and_in_days(client, monkeypatch):
     monkeypatch.setattr(rationing, "_turns", turns := BoundedSemaphore(1))
     with turns:
-        assert "busy" in client.get("/api/curves").json()["error"]
+        reply = client.get("/api/curves")
+        assert (reply.status_code, "busy" in reply.json()["error"]) == (429, True)
         assert client.get("/api/situation").status_code == 200
     assert client.get("/api/curves?curve=unknown").status_code == 400
     assert client.get("/api/curves").status_code == 200  # the refused one gave its turn back

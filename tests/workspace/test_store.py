@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 from itertools import count
+from pathlib import Path
 
 import pytest
 
@@ -55,6 +56,28 @@ def test_a_damaged_file_is_named(counts, workspace):
     next(workspace.rglob("*.parquet")).write_bytes(b"PAR1")
     with pytest.raises(InputError, match="parquet is missing or damaged"):
         lagebild.load()
+
+
+def test_tables_outlive_a_lost_manifest(counts, workspace):
+    lagebild.import_files(counts([4, 5]))
+    backup = (workspace / "workspace.json").rename(workspace / "backup.json")
+    with pytest.raises(InputError, match="missing or damaged"):
+        lagebild.import_files(counts({"other": [1]}, name="other.csv"))
+    backup.rename(workspace / "workspace.json")
+    assert lagebild.load().series()["cases"].to_list() == [4, 5]
+
+
+def test_an_import_waits_for_a_reader_that_holds_the_manifest_as_on_windows(counts, monkeypatch):
+    replace, attempts = Path.replace, count()
+
+    def every_third_time(old, new):
+        if next(attempts) % 3 < 2:
+            raise PermissionError
+        return replace(old, new)
+
+    monkeypatch.setattr(Path, "replace", every_third_time)
+    lagebild.import_files(counts([4, 5]))
+    assert lagebild.load().series()["cases"].to_list() == [4, 5]
 
 
 def test_a_full_disk_leaves_the_old_content(counts, monkeypatch):

@@ -1,7 +1,6 @@
 """The ways in: loading data, and running a model file."""
 
-import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Unpack
 
 import polars as pl
@@ -13,12 +12,12 @@ from lagebild.api.data import Data
 from lagebild.api.tables import Table
 from lagebild.core import dataset
 from lagebild.core.counts import DEFAULT_DISEASE
-from lagebild.core.errors import InputError, InputWarning, Message
+from lagebild.core.errors import InputError, warn
 from lagebild.core.source import Source
 from lagebild.core.workers import Workers
 from lagebild.sources import reading as readers
 from lagebild.sources.options import Options
-from lagebild.workspace import history, replay
+from lagebild.workspace import overlaps, replay
 from lagebild.workspace.history import Entry
 from lagebild.workspace.store import Workspace
 
@@ -42,9 +41,17 @@ def load(
             "--demo takes no files. Leave out the one or the other.",
             "--demo verträgt keine Dateien. Lassen Sie eines von beiden weg.",
         )
+    options = arguments.options(reading, name)
+    if not files and options != Options(name):
+        raise InputError(
+            "Options such as --column and --cumulative say how a file is read, but none is named. "
+            "Give them to `import`, or name the file.",
+            "Optionen wie --column und --cumulative gelten für das Lesen einer Datei, doch keine "
+            "ist genannt. Geben Sie sie bei `import` an oder nennen Sie die Datei.",
+        )
     if files:
-        revised = history.revise([], read(files, arguments.options(reading, name)))
-        warn([*revised.unchanged.values(), *(e.message for e in revised.refused.values())])
+        revised = overlaps.revise([], read(files, options))
+        warn(revised.messages())
         entries = revised.entries
     else:
         entries = stored(workspace, demo=demo)
@@ -79,8 +86,3 @@ def read(files: Sequence[FilePath | Table], options: Options) -> list[Source]:
     warn(found.skipped)
     warn(notice.at(s.about.name) for s in found.sources for notice in s.about.notices)
     return found.sources
-
-
-def warn(messages: Iterable[Message]) -> None:
-    for message in messages:
-        warnings.warn(InputWarning(message.en, message.de), stacklevel=4)

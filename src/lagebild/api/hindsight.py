@@ -22,7 +22,7 @@ from lagebild.estimate.dark_figure import comparison
 from lagebild.estimate.dark_figure.figure import METHODS, Scope
 from lagebild.estimate.measures import association, exposure
 
-_LEVERS = ("vaccination", "contacts", "detection")
+LEVERS = ("vaccination", "contacts", "detection")
 _MOST_LAGS = 6
 
 
@@ -82,7 +82,7 @@ class Hindsight(Overview):
         `freeze` gives the day from which `vaccination`, `contacts` or `detection` stay as they
         were. The other options are those of `fit`.
         """
-        days = {one_of("lever", name, _LEVERS): calendar.parse_day(d) for name, d in freeze.items()}
+        days = {one_of("lever", name, LEVERS): calendar.parse_day(d) for name, d in freeze.items()}
 
         def table(day: date, _: Group) -> pl.DataFrame:
             question = self._past.question(day, fitting)

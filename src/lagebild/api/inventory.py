@@ -32,13 +32,9 @@ _IMPORTS = {
 }
 
 
-def identifier(about: About) -> str:
-    return about.digest[:8]
-
-
 def imports(stored: Sequence[Stored]) -> pl.DataFrame:
     rows = [
-        (identifier(s.about), s.about.name, s.about.format, s.first, s.last, s.about.published)
+        (s.about.identifier, s.about.name, s.about.format, s.first, s.last, s.about.published)
         for s in stored
     ]
     return pl.DataFrame(rows, _IMPORTS, orient="row")
@@ -66,7 +62,7 @@ def sources(
         if only is None or any((o.feed or o.digest) == (about.feed or about.digest) for o in only):
             notes = " ".join(notice.text(lang) for notice in about.notices)
             same = {"source": about.name, "format": about.format, "credit": about.credit}
-            rest = {"publications": len(feed), "id": identifier(about), "notes": notes}
+            rest = {"publications": len(feed), "id": about.identifier, "notes": notes}
             for row in contents[source]:
                 share = used(about, row["disease"], row["content"]) if row.get("disease") else None
                 rows.append(same | row | rest | {"used_percent": share})

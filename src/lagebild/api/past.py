@@ -1,6 +1,5 @@
 """What the questions about the past need: their period, their regions and the fits so far."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cached_property
@@ -10,9 +9,9 @@ import numpy as np
 
 from lagebild.api.arguments import Names, one_of
 from lagebild.api.context import Context
-from lagebild.core import calendar
+from lagebild.core import calendar, profiles
 from lagebild.core.calendar import DAY
-from lagebild.core.errors import InputError, InputWarning
+from lagebild.core.errors import InputError, warn
 from lagebild.core.profiles import Profile
 from lagebild.core.regions import Region
 from lagebild.core.workers import Progress
@@ -53,12 +52,7 @@ class Past:
     def profile(self, day: date) -> Profile:
         if profile := self._context.profile(day):
             return profile
-        raise InputError(
-            f"This needs a disease profile, and '{self._data.disease}' has none. Give a profile "
-            "file with --disease.",
-            f"Dafür ist ein Krankheitsprofil nötig; '{self._data.disease}' hat keines. Nennen Sie "
-            "mit --disease eine Profildatei.",
-        )
+        raise profiles.missing(self._data.disease)
 
     def regions(self, region: Names, level: Names) -> list[Region]:
         """Without a choice, take the largest regions that have cases."""
@@ -130,6 +124,5 @@ def _usable(results: Sequence[Result | InputError]) -> list[Result]:
     errors = [result for result in results if isinstance(result, InputError)]
     if len(errors) == len(results):
         raise errors[0]
-    for error in errors:
-        warnings.warn(InputWarning(error.message.en, error.message.de), stacklevel=2)
+    warn(error.message for error in errors)
     return [result for result in results if not isinstance(result, InputError)]

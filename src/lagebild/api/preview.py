@@ -48,7 +48,7 @@ def keep(path: Path, choices: Choices, workspace: Path | None) -> list[Message]:
     return list(result.unchanged.values())
 
 
-def preview(path: Path, choices: Choices, lang: Language) -> Preview:
+def preview(path: Path, choices: Choices, workspace: Path | None, lang: Language) -> Preview:
     shown = Preview()
     try:
         sources = _read(path, choices, shown)
@@ -57,7 +57,9 @@ def preview(path: Path, choices: Choices, lang: Language) -> Preview:
         return shown
     shown.contents = inventory.sources(history.revise([], sources).entries, lang)
     shown.notices = [notice for source in sources for notice in source.about.notices]
-    if not any(source.about.format.startswith("own") for source in sources):
+    if any(source.about.format.startswith("own") for source in sources):
+        shown.notices += Workspace(workspace).try_out(sources).messages()
+    else:
         shown.headers = []  # a publisher's layout needs no help
     rows = counts.as_of(sources[0].counts, sources[0].newest())
     rows = rows.top_k(50 * _ROWS, by="date").sort(

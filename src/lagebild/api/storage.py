@@ -9,7 +9,7 @@ from lagebild.api import arguments, entry, inventory
 from lagebild.api.arguments import FilePath, Reading
 from lagebild.api.tables import Table
 from lagebild.core import dataset
-from lagebild.core.errors import InputError, Language, some
+from lagebild.core.errors import InputError, Language, some, warn
 from lagebild.workspace.store import Workspace
 
 
@@ -32,7 +32,7 @@ def import_files(
     result = store.add(
         sources, strict=not any(isinstance(f, FilePath) and Path(f).is_dir() for f in files)
     )
-    entry.warn([*result.unchanged.values(), *(error.message for error in result.refused.values())])
+    warn(result.messages())
     abouts = [source.about for source in sources]
     del sources, result  # a line list is large, and is about to be read back
     table = inventory.sources(store.entries(), "en", only=abouts)
@@ -57,10 +57,10 @@ def remove(*imports: str, workspace: FilePath | None = None) -> pl.DataFrame:
     store = Workspace(workspace)
     stored, chosen = store.manifest().imports, {}
     for text in imports:
-        found = [s for s in stored if text in (inventory.identifier(s.about), s.about.name)]
+        found = [s for s in stored if text in (s.about.identifier, s.about.name)]
         found = found or [s for s in stored if s.about.name == Path(text).name]
         if len(found) > 1:
-            ids = some((inventory.identifier(s.about) for s in found), 12)
+            ids = some((s.about.identifier for s in found), 12)
             raise InputError(
                 f"Several imports are called '{text}'. Give the id of each that you mean: {ids}. "
                 "`lagebild status --imports` tells them apart.",

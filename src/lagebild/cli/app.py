@@ -1,6 +1,8 @@
 """The program and its commands."""
 
+import io
 import os
+import sys
 from typing import Annotated
 
 import typer
@@ -50,4 +52,7 @@ def _common(
 def main() -> None:
     # Our matrices are small. On a busy machine, threads that wait for each other double the time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):  # Windows would write a file without a minus sign
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     app(prog_name="lagebild")

@@ -116,6 +116,9 @@ def scenario(
     difference: Annotated[
         bool, Option("--difference", help="Give each scenario minus the baseline instead.")
     ] = False,
+    cumulative_difference: Annotated[
+        bool, Option("--cumulative-difference", help="The same, summed up to each week.")
+    ] = False,
     high_dark_figure: Annotated[
         bool, Option("--high-dark-figure", help="Assume the lowest share detected on every path.")
     ] = False,
@@ -141,7 +144,9 @@ def scenario(
             seed=output.seed,
         )
         user.describe(data, where.as_of, result.notices)
-        user.show_quantiles(result.difference() if difference else result.table(), flags=True)
+        summed = cumulative_difference
+        table = result.difference(cumulative=summed) if difference or summed else result.table()
+        user.show_quantiles(table, flags=True)
 
 
 @grouped

@@ -48,12 +48,12 @@ def serve(
 
 
 def _password(file: Path | None) -> str | None:
-    from lagebild.core.settings import unreadable
+    from lagebild.core.settings import decode, unreadable
 
     if file is None:
         return os.environ.get("LAGEBILD_PASSWORD")
     try:
-        return file.read_text("utf-8-sig", errors="replace").partition("\n")[0]
+        return decode(file.read_bytes()).partition("\n")[0].removesuffix("\r")
     except OSError as error:
         raise unreadable(error).at(str(file)) from None
 

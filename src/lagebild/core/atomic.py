@@ -2,7 +2,11 @@
 
 import os
 import secrets
+import time
+from contextlib import suppress
 from pathlib import Path
+
+_PAUSES = (0.02, 0.1, 0.5)  # seconds
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -12,6 +16,22 @@ def write_atomically(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        scratch.replace(path)
+        _replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+    with suppress(OSError):  # Windows cannot open a folder, and has no need to
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows refuses for as long as anybody reads the old file."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(pause)
+    scratch.replace(path)

@@ -1,6 +1,9 @@
 """Messages for users, in both languages, and the one error that they can mend."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal
 
@@ -47,6 +50,28 @@ class InputWarning(UserWarning):
     def __init__(self, en: str, de: str) -> None:
         super().__init__(en)
         self.message = Message(en, de)
+
+
+_heard: ContextVar[list[Message] | None] = ContextVar("heard", default=None)
+
+
+def warn(messages: Iterable[Message]) -> None:
+    for message in messages:
+        if (heard := _heard.get()) is not None:
+            heard.append(message)
+        else:
+            warnings.warn(InputWarning(message.en, message.de), stacklevel=4)
+
+
+@contextmanager
+def listening() -> Iterator[list[Message]]:
+    """Collect this thread's warnings. Python's own filters would mix those of all threads."""
+    heard: list[Message] = []
+    token = _heard.set(heard)
+    try:
+        yield heard
+    finally:
+        _heard.reset(token)
 
 
 def some(values: Iterable[object], most: int = 5) -> str:

@@ -64,7 +64,7 @@ class Forecast:
         With `cumulative`, weekly counts are summed up to each week; patients and doctors are not.
         With `relative`, it is a share of the baseline, or of one person where that is less.
         """
-        if not self._scenarios:
+        if len(self._scenarios) < 2:
             raise InputError(
                 "A forecast without scenarios has no difference. Use `scenario`.",
                 "Eine Prognose ohne Szenarien hat keine Differenz. Nutzen Sie `scenario`.",

@@ -6,8 +6,11 @@ from dataclasses import replace
 import polars as pl
 
 from lagebild.core import germany, names
+from lagebild.core.counts import ALL
 from lagebild.core.regions import Regions
 from lagebild.core.source import REGIONS, Source
+
+_MOST_PEOPLE = 0.85  # of a district's; figures of different years differ by less
 
 
 def with_new_districts(sources: Sequence[Source]) -> list[Source]:
@@ -28,7 +31,8 @@ def regions(sources: Sequence[Source], counted: Set[str], outlines: pl.DataFrame
     known = {key: dict.fromkeys(REGIONS) | {"location": key} for key in labels}
     for key in filter(germany.is_new_district, labels if is_german else ()):
         known[key] |= {"level": "district", "parent": key[:2]}
-    described = [outlines.select("location", "name"), *(source.regions for source in sources)]
+    rests = partly_listed(sources).select("parent", location=pl.col("parent") + " rest")
+    described = [outlines.select("location", "name"), *(s.regions for s in sources), rests]
     for row in (row for table in described for row in table.iter_rows(named=True)):
         given = {name: value for name, value in row.items() if value is not None}
         known[row["location"]] = known.get(row["location"], dict.fromkeys(REGIONS)) | given
@@ -45,6 +49,18 @@ def regions(sources: Sequence[Source], counted: Set[str], outlines: pl.DataFrame
     wanted |= {key for key, row in known.items() if row["parent"] in wanted}
     table = pl.DataFrame([known[key] for key in wanted], REGIONS)
     return Regions(table.with_columns(pl.coalesce("name", "location")))
+
+
+def partly_listed(sources: Sequence[Source]) -> pl.DataFrame:
+    """Return the districts whose places have too few inhabitants: `parent, listed, whole`."""
+    towns = pl.concat(s.regions for s in sources).drop_nulls("parent")
+    people = pl.concat(s.population for s in sources).filter(age_group=ALL, sex=ALL)
+    towns = towns.join(people, "location", how="left", maintain_order="left_right")
+    listed = pl.when(pl.col("population").null_count() == 0).then(pl.sum("population"))
+    sums = towns.unique("location", keep="last").group_by("parent").agg(listed=listed)
+    whole = germany.register().select(parent="location", whole=pl.sum_horizontal(germany.AGES))
+    both = sums.join(whole, "parent").sort("parent")
+    return both.filter(pl.col("listed") < _MOST_PEOPLE * pl.col("whole"))
 
 
 def boundaries(sources: Sequence[Source], counted: Set[str]) -> pl.DataFrame:

@@ -109,3 +109,12 @@ def table(profile: Profile | None) -> pl.DataFrame:
         if profile and isinstance(value, float)
     ]
     return pl.DataFrame(rows, columns | {"source": pl.String}, orient="row")
+
+
+def missing(disease: str) -> InputError:
+    return InputError(
+        f"This needs a disease profile, and '{disease}' has none. Give one with --disease "
+        "FILE.toml.",
+        f"Dafür braucht es ein Krankheitsprofil; '{disease}' hat keines. Geben Sie eines mit "
+        "--disease DATEI.toml an.",
+    )

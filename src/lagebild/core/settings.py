@@ -69,14 +69,17 @@ def _read(path: Path) -> bytes:
         raise unreadable(error) from None
 
 
-def parse(raw: bytes) -> dict[str, Any]:
-    """Read TOML in any encoding that Windows saves it in."""
+def decode(raw: bytes) -> str:
+    """Read text in any encoding that Windows saves it in."""
     try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeError:
-        text = raw.decode("cp1252", errors="replace")
+        return raw.decode("cp1252", errors="replace")
+
+
+def parse(raw: bytes) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(decode(raw))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"This is not valid TOML: {error}. Put text in quotes, and write numbers with a "

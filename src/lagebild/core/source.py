@@ -80,6 +80,10 @@ class About:
     deaths_by_report_date: bool = False  # dated by their case's report, not by the death
     notices: tuple[Message, ...] = ()
 
+    @property
+    def identifier(self) -> str:
+        return self.digest[:8]
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -110,8 +114,12 @@ class Source:
         return self._newest
 
     def precedence(self) -> tuple[int, bool, date]:
-        """Of two sources for a day, the one with the greater value is used."""
-        return self.about.rank, counts.has_revisions(self.counts), self.newest()
+        """Of two sources for a day, the one with the greater value is used.
+
+        Revisions that come of importing an own table again do not let it outlive a newer one.
+        """
+        is_renewed = self.about.rank == Rank.OWN and bool(self.about.feed)
+        return self.about.rank, counts.has_revisions(self.counts) and not is_renewed, self.newest()
 
     @cached_property
     def _newest(self) -> date:

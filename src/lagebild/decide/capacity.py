@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from lagebild.core.errors import InputError
+from lagebild.core.errors import InputError, warn
 from lagebild.core.forecast import OCCUPANCIES
 from lagebild.core.planning import Planning
 from lagebild.core.regions import Region
@@ -53,8 +53,8 @@ def table(
             rows.append(
                 (
                     outlook.as_of,
-                    "+".join(region.key for region in group),
-                    ", ".join(region.name for region in group),
+                    "+".join(region.key for region in drawn),
+                    ", ".join(region.name for region in drawn),
                     target,
                     capacity,
                     *np.quantile(demand.max(axis=0), [0.1, 0.5, 0.9], method="inverted_cdf"),
@@ -66,6 +66,9 @@ def table(
     if not rows:
         reason = caveats.missing(outlook, targets[0], regions)
         raise InputError(reason.en, reason.de)
+    for target in targets:
+        if left_out := [r for r in regions if (target, r.key) not in paths.values]:
+            warn([caveats.missing(outlook, target, left_out)])
     return pl.DataFrame(rows, _COLUMNS, orient="row").fill_nan(None)
 
 

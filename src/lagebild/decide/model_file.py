@@ -1,6 +1,5 @@
 """The model file that `simulate` runs: groups, their contacts, a disease and measures."""
 
-import warnings
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -8,7 +7,7 @@ from pydantic import AliasChoices, Field, PrivateAttr, model_validator
 
 from lagebild.core import limits
 from lagebild.core.arrays import Floats
-from lagebild.core.errors import InputError, InputWarning, some
+from lagebild.core.errors import InputError, Message, some, warn
 from lagebild.core.profiles import Days, Duration, Share, check_infectious_period
 from lagebild.core.settings import Settings, check_period
 from lagebild.decide import distributions
@@ -243,13 +242,13 @@ class ModelFile(Settings):
                 "Berichtigen Sie die Kontakte.",
             )
         if not np.allclose(meetings, meetings.T, rtol=0.02):
-            warning = InputWarning(
+            warning = Message(
                 "The contacts are not mutual: population times rate should be the same from "
                 "both sides. They are used as given; check that rows and columns are not swapped.",
                 "Die Kontakte sind nicht gegenseitig: Bevölkerung mal Rate sollte von beiden "
                 "Seiten gleich sein. Prüfen Sie, ob Zeilen und Spalten vertauscht sind.",
             )
-            warnings.warn(warning, stacklevel=1)
+            warn([warning])
 
     def _check_names(self) -> None:
         names = [group.name for group in self.group]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from jaxtyping import Float
 
+from lagebild.core import profiles
 from lagebild.core.arrays import Floats
 from lagebild.core.calendar import DAY
 from lagebild.core.errors import InputError, some
@@ -48,12 +49,7 @@ def target(outlook: Outlook, regions: Sequence[Region], wanted: Sequence[str]) -
 def profile(outlook: Outlook, regions: Sequence[Region]) -> Profile:
     """Return the disease profile, having checked that the engine can run on these regions."""
     if outlook.profile is None:
-        raise InputError(
-            f"This needs a disease profile, and '{outlook.data.disease}' has none. Give one with "
-            "--disease FILE.toml.",
-            f"Dafür braucht es ein Krankheitsprofil; '{outlook.data.disease}' hat keines. Geben "
-            "Sie eines mit --disease DATEI.toml an.",
-        )
+        raise profiles.missing(outlook.data.disease)
     people = outlook.population
     if unknown := some(u.key for u in units(outlook, regions) if not people[u.index] > 0):
         raise InputError(

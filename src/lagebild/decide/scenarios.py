@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
-
 from lagebild.core.calendar import DAY
 from lagebild.core.errors import InputError, Message, some
 from lagebild.core.forecast import BASELINE, Forecast
 from lagebild.core.regions import Region
+from lagebild.decide import pooling
 from lagebild.decide.scenario_file import Scenario
 from lagebild.forecast import assemble, caveats, sampling
 from lagebild.forecast.assemble import Request
@@ -38,7 +37,7 @@ def compare(
         if not units:
             return []
         for name, scenario in zip(names[1:], scenarios, strict=True):
-            notices.extend(note.at(name) for note in _timing(scenario, outlook, weeks.count))
+            notices.extend(note.at(name) for note in _doubts(scenario, outlook, weeks.count))
         notices.extend(_assumptions(outlook, units[0], scenarios))
         return effects.of(scenarios, outlook, weeks, units, targets, by_age=request.by_age)
 
@@ -48,23 +47,8 @@ def compare(
 
 
 def _check_model(outlook: Outlook, units: Sequence[Region], scenarios: Sequence[Scenario]) -> None:
-    disease = outlook.data.disease
-    if outlook.profile is None:
-        raise InputError(
-            f"Scenarios need a disease profile, and '{disease}' has none. Give one with "
-            "--disease FILE.toml.",
-            f"Szenarien brauchen ein Krankheitsprofil; '{disease}' hat keines. Geben Sie eines "
-            "mit --disease DATEI.toml an.",
-        )
-    if unknown := some(sorted(u.key for u in units if np.isnan(outlook.population[u.index]))):
-        raise InputError(
-            f"Scenarios need the population of {unknown}. Add a column 'population' to your table.",
-            f"Szenarien brauchen die Einwohnerzahl von {unknown}. Ergänzen Sie eine Spalte "
-            "'Einwohner' in Ihrer Tabelle.",
-        )
-    if outlook.profile.efficacy is None and any(
-        m.vaccinations for s in scenarios for m in s.measure
-    ):
+    disease, profile = outlook.data.disease, pooling.profile(outlook, units)
+    if profile.efficacy is None and any(m.vaccinations for s in scenarios for m in s.measure):
         raise InputError(
             f"'vaccinations' need the vaccine's 'efficacy'. Add it to the profile of '{disease}'.",
             f"'vaccinations' braucht die Wirksamkeit. Ergänzen Sie 'efficacy' im Profil {disease}.",
@@ -87,7 +71,12 @@ def _assumptions(
         yield Message(f"Contacts are taken from {files}.", f"Die Kontakte stammen aus {files}.")
 
 
-def _timing(scenario: Scenario, outlook: Outlook, weeks: int) -> Iterator[Message]:
+def _doubts(scenario: Scenario, outlook: Outlook, weeks: int) -> Iterator[Message]:
+    if (most := max((m.contacts[1] for m in scenario.measure if m.contacts), default=1)) > 3:
+        yield Message(
+            f"'contacts' = {most:g} means {most:g} times as many. For 20 % fewer, write 0.8.",
+            f"'contacts' = {most:g} heißt {most:g}-mal so viele. 20 % weniger sind 0.8.",
+        )
     as_of = outlook.as_of
     for start, end in ((measure.start or as_of, measure.end) for measure in scenario.measure):
         if end and end < as_of:

@@ -1,6 +1,7 @@
 """Writing a table to a file, in the format that its name asks for."""
 
 import io
+import os
 import sys
 from collections.abc import Collection
 from pathlib import Path
@@ -31,6 +32,12 @@ def check_file(path: Path, endings: Collection[str]) -> None:
         raise InputError(
             f"--out {path}: the folder does not exist. Create it, or choose another.",
             f"--out {path}: Den Ordner gibt es nicht. Legen Sie ihn zuerst an.",
+        )
+
+    if path.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(
+            f"--out {path} cannot be written. Choose another name or folder.",
+            f"--out {path} lässt sich nicht schreiben. Wählen Sie einen anderen Namen oder Ordner.",
         )
 
 

@@ -12,7 +12,7 @@ import polars as pl
 from lagebild import Data, Forecast, InputError, Planning
 from lagebild.api.arguments import one_of
 from lagebild.core import calendar
-from lagebild.core.errors import Language
+from lagebild.core.errors import Language, listening
 from lagebild.core.forecast import OCCUPANCIES, Method
 from lagebild.core.regions import Level
 from lagebild.present import corridors, sentences
@@ -44,10 +44,14 @@ class Place:
         return Place(data, t, day, key, t("common.local") if name == "local" else name)
 
     @property
-    def days_old(self) -> int | None:
-        """The age of the newest data, if they no longer describe today."""
-        age = (date.today() - self.data.newest_day).days
-        return age if age > _OLD_AFTER_DAYS and not self.data.is_demo else None
+    def not_of_today(self) -> str | None:
+        """A warning if the newest data no longer describe today, or run ahead of it."""
+        t, newest = self.t, self.data.newest_day
+        if self.data.is_demo or 0 <= (age := (date.today() - newest).days) <= _OLD_AFTER_DAYS:
+            return None
+        if age < 0:
+            return t("page.ahead", day=t.day(newest - calendar.DAY))
+        return t("page.old", day=t.day(newest), days=t.number(age))
 
     def file_name(self, content: str) -> str:
         name = f"{'demo-' * self.data.is_demo}{content}-{self.data.disease}-{self.key}-{self.as_of}"
@@ -165,9 +169,11 @@ class Prospect:
     def _capacity(self, keys: Sequence[str], targets: Sequence[str]) -> list[dict[str, Any]]:
         options: dict[str, Any] = self._options | self._place.where | {"region": keys}
         try:
-            return self._place.data.capacity(target=targets, together=True, **options).to_dicts()
+            with listening():  # the rows name the regions that they hold
+                table = self._place.data.capacity(target=targets, together=True, **options)
         except InputError:  # none of these can be forecast here
             return []
+        return table.to_dicts()
 
 
 def _plans_doctors(planning: Planning) -> bool:

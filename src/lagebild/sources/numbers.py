@@ -10,6 +10,11 @@ _NOT_A_NUMBER = Message(
     "is not a number. Correct it, or leave the cell empty if the count is unknown.",
     "ist keine Zahl. Berichtigen Sie den Wert oder lassen Sie die Zelle leer.",
 )
+_HIDDEN = Message(
+    "hides a small count. Export the true counts, or join small groups until none is hidden.",
+    "verbirgt eine kleine Zahl. Exportieren Sie die wahren Zahlen oder fassen Sie kleine Gruppen "
+    "zusammen.",
+)
 _AMBIGUOUS = Message(
     "may mean thousands or decimals. Save the numbers without a thousands separator.",
     "kann Tausender oder Nachkommastellen meinen. Speichern Sie ohne Tausendertrennzeichen.",
@@ -29,7 +34,8 @@ def parse(rows: pl.DataFrame, column: str, separator: str) -> pl.Series:
         values = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     wrong = rows[column].filter(~(values.abs() < _LARGEST).fill_null(False)).drop_nulls()
     if len(wrong):
-        raise refuse_cell(rows, column, wrong[0], _NOT_A_NUMBER)
+        why = _HIDDEN if wrong[0].startswith(("<", "≤")) else _NOT_A_NUMBER
+        raise refuse_cell(rows, column, wrong[0], why)
     return values
 
 

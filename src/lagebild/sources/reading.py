@@ -1,7 +1,7 @@
 """From what a user names, be it a file, an archive, a workbook or a folder, to sources."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
@@ -29,16 +29,13 @@ class Found:
         self.skipped.append(Message(f"Skipped {reason.en}", f"Übersprungen: {reason.de}"))
 
 
-def read_all(
-    paths: Iterable[Path], options: Options, progress: Callable[[str], None] = lambda name: None
-) -> Found:
+def read_all(paths: Iterable[Path], options: Options) -> Found:
     """A file that is named must be readable. In a folder, what is not is skipped."""
     found = Found()
     for path in paths:
         before = len(found.sources)
         inside = sorted(p for p in path.rglob("*") if p.is_file() and _is_wanted(p, path))
         for file in inside if path.is_dir() else [path]:
-            progress(file.name)
             try:
                 found.sources += read(file, options)
             except InputError as error:
@@ -71,7 +68,7 @@ def read(path: Path, options: Options, members: str = "") -> list[Source]:
                     raise placed from None
                 unknown.append((part.path.stat().st_size, placed))
             else:
-                sources.append((part, _with_feed(_with_disease(source, path.name, options))))
+                sources.append((part, _with_feed(_with_disease(source, part, path.name, options))))
     if not sources:
         empty = UnknownFormat("The archive holds no table.", "Das Archiv enthält keine Tabelle.")
         raise max(unknown, key=lambda pair: pair[0], default=(0, empty))[1]
@@ -86,9 +83,13 @@ def _is_wanted(path: Path, folder: Path, *, named: bool = False) -> bool:
     return named or not (hidden or belongs)
 
 
-def _with_disease(source: Source, name: str, options: Options) -> Source:
+def _with_disease(source: Source, part: Part, name: str, options: Options) -> Source:
+    """Of several sheets, each may name its own disease, as rows may."""
     is_own = source.about.rank == Rank.OWN
-    given = options.disease or (hints.known_disease(name) if is_own else None)
+    of_part, of_file = (hints.known_disease(n) if is_own else None for n in (part.name, name))
+    is_one_of_several = part.is_sheet and not options.sheet
+    chosen = (of_part, options.disease) if is_one_of_several else (options.disease, of_part)
+    given = next(filter(None, chosen), of_file)
     if is_own and not given and source.counts["disease"].null_count():
         notice = Message(
             "No disease is named, so this counts as COVID-19. For another, give --disease.",
@@ -150,7 +151,7 @@ def _joined(found: Sequence[tuple[Part, Source]], name: str) -> list[tuple[str, 
 
 def _finished(source: Source, name: str, digest: str, options: Options) -> Source:
     if source.about.rank == Rank.OWN:
-        source = coverage.settle(source, options.zero_until)
+        source = coverage.note_rest(coverage.settle(source, options.zero_until))
     rows, part = source.counts, name.partition("/")[2]
     given = sorted(
         f"{key}={value}" for key, value in vars(options).items() if value and key != "disease"

@@ -71,13 +71,17 @@ def read(path: Path, name: str, options: Options) -> Source:
     if matrix.looks_like(head):
         return matrix.read(path, name, options)
     form, header = _match(table.candidates(path, name, head), options)
-    source = form.read(header, options)
+    try:
+        source = form.read(header, options)
+    except InputError as error:
+        message = header.as_written(error.message)
+        raise type(error)(message.en, message.de) from None
     if not source.tables():
         raise InputError(
             "Every count is empty. Fill in the counts, with 0 where there were none.",
             "Alle Zahlen sind leer. Tragen Sie sie ein, auch jede 0.",
         )
-    return source.described(notices=tuple(dict.fromkeys(header.notices)))
+    return source.described(notices=tuple(dict.fromkeys(map(header.as_written, header.notices))))
 
 
 def likely_header(candidates: list[Table]) -> Table:

@@ -1,6 +1,7 @@
 """Delimited text as a table of strings: finding its header, and leaving out titles and notes."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ from lagebild.core.errors import InputError, Message, some
 from lagebild.sources import files
 
 ROW = "row"  # the column with each row's line number in the file
+HEADER = " header"  # where many columns were made one: that from which the count came
 _SEPARATORS = (",", ";", "\t", "|")
 _TITLE_LINES = 40
 _NO_VALUE = ["", "NA", "N/A", "n/a", "na", "NaN", "nan", "null", "NULL", "None", "#N/A", "#NV"]
@@ -62,6 +64,15 @@ class Table:
 
     def note(self, en: str, de: str) -> None:
         self.notices.append(Message(en, de))
+
+    def as_written(self, message: Message) -> Message:
+        """Spell the headers that a message quotes as the file does."""
+        labels = dict(zip(self.columns, self.labels, strict=True))
+
+        def spelt(text: str) -> str:
+            return re.sub(r"(?<=')\w+(?=')", lambda name: labels.get(name[0], name[0]), text)
+
+        return Message(spelt(message.en), spelt(message.de))
 
     def read(self, columns: Sequence[str], is_data: Callable[[str], bool]) -> pl.DataFrame:
         return pl.concat(self.batches(columns, is_data))
@@ -191,8 +202,8 @@ def _cells(line: str, separator: str) -> list[str]:
 
 def refuse_cell(rows: pl.DataFrame, column: str, value: str | None, why: Message) -> InputError:
     """Return an error that names the first row in which a column has a value."""
-    row = rows.filter(pl.col(column).eq_missing(value))[ROW][0]
-    shown = (value or "")[:60]
+    found = rows.filter(pl.col(column).eq_missing(value)).row(0, named=True)
+    row, column, shown = found[ROW], found.get(HEADER, column), (value or "")[:60]
     return InputError(
         f"Row {row}, column '{column}': '{shown}' {why.en}",
         f"Zeile {row}, Spalte '{column}': '{shown}' {why.de}",
@@ -207,12 +218,17 @@ def check_unique(rows: pl.DataFrame, key: Sequence[str]) -> pl.DataFrame:
     clashes = distinct.filter(pl.len().over(key) > 1)
     if clashes.is_empty():
         return distinct
-    same = clashes.join(clashes.head(1), on=key, how="semi", nulls_equal=True).sort(ROW)
+    raise clash(clashes, key)
+
+
+def clash(rows: pl.DataFrame, key: Sequence[str]) -> InputError:
+    """Return an error that names the first of the rows, and another with its key."""
+    same = rows.join(rows.head(1), on=key, how="semi", nulls_equal=True).sort(ROW)
     what = ", ".join(str(value) for value in same.select(key).row(0))
     first, second = same[ROW][:2]
-    raise InputError(
-        f"Rows {first} and {second} give different counts for {what}. Remove one, add them up, "
+    return InputError(
+        f"Rows {first} and {second} each give a count for {what}. Remove one, add them up, "
         "or tell them apart by a column 'location', 'age_group', 'sex' or 'as_of'.",
-        f"Die Zeilen {first} und {second} nennen verschiedene Zahlen für {what}. Entfernen oder "
+        f"Die Zeilen {first} und {second} nennen je eine Zahl für {what}. Entfernen oder "
         "addieren Sie sie, oder ergänzen Sie eine Spalte 'Ort', 'Altersgruppe' oder 'Datenstand'.",
     )

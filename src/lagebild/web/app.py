@@ -17,6 +17,7 @@ from lagebild.web import background, changes, decisions, hindsight, pages, route
 from lagebild.web.guard import HEALTH, Access, Guard
 from lagebild.web.pages import frame
 from lagebild.web.queries import Problem
+from lagebild.web.rationing import Busy
 from lagebild.web.state import State, language
 from lagebild.web.update import Update
 from lagebild.web.uploads import Uploads
@@ -62,7 +63,7 @@ def _vega() -> Response:
 def _explain(request: Request, error: Exception) -> Response:
     t = Texts(language(request))
     if isinstance(error, InputError):
-        status, text = 400, error.message.text(t.lang)
+        status, text = 429 if isinstance(error, Busy) else 400, error.message.text(t.lang)
     elif isinstance(error, RequestValidationError):
         problem = error.errors()[0]
         key = next((part for part in reversed(problem["loc"]) if isinstance(part, str)), "")

@@ -80,6 +80,8 @@ class Jobs:
                 del self._jobs[old]
         if not wait([job.future], patience).done:
             raise Pending(job)
+        if not isinstance(job.future.exception(), InputError | None):
+            job.cancelled = True  # such as a lack of memory: whoever asks next tries again
         result: Result = job.future.result()
         return result
 

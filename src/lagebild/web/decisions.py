@@ -78,7 +78,9 @@ def sensitivity(
     data = state.data(query.disease)
     plan = Scenario(**scenario) if scenario else None
     query.check_work(data, _FORECAST_RUNS + 2 * len(plan.measure if plan else ()))
-    result = data.sensitivity(plan, **query.options(), difference=query.difference)
+    result = data.sensitivity(
+        plan, **query.options(), difference=query.difference, progress=rationing.limited()
+    )
     table = {"indices": result.table, "spread": result.spread, "fan": result.fan}[query.show]
     return table_of(request, data, table(), result.notices)
 
@@ -108,6 +110,8 @@ def trade_offs(
     """The plans that no other beats. The body may hold a choices file as JSON."""
     data = state.data(query.disease)
     query.check_work(data, query.plans)
-    front = data.trade_offs(**query.options(), choices=Choices(**choices))
+    front = data.trade_offs(
+        **query.options(), choices=Choices(**choices), progress=rationing.limited()
+    )
     table = {"plans": front.table, "timetable": front.timetable, "aims": front.aims}[query.show]
     return table_of(request, data, table(), front.notices)

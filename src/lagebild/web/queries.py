@@ -23,20 +23,24 @@ class Outlines(About):
     level: Level | None = Field(None, description="Default: the outlines as they were imported.")
 
 
+class Named(About):
+    region: list[str] = Field([], description="A key or a name. Repeatable.")
+
+
 class Day(About):
     as_of: str | None = Field(
         None, description="Use only what was known on this day. Default: the newest."
     )
 
 
-class Places(Day):
-    region: list[str] = Field([], description="A key or a name. Repeatable.")
+class Places(Named, Day):
     level: list[Level] = Field([], description="nation, state or district. Repeatable.")
 
     def options(self) -> dict[str, Any]:
         """Return the arguments for the method of `Data` that has the route's name."""
         check_days(self.as_of)
-        return self.model_dump(exclude={"disease", "lang", "difference"}, exclude_none=True)
+        others = {"disease", "lang", "difference", "cumulative_difference"}
+        return self.model_dump(exclude=others, exclude_none=True)
 
 
 class Groups(Places):
@@ -87,9 +91,8 @@ class Backtest(Ahead):
 class WhatIf(Ahead):
     by: list[Literal["age"]] = Field([], description="age.")
     high_dark_figure: bool = Field(False, description="Assume the lowest share detected.")
-    difference: Literal["weekly", "cumulative"] | None = Field(
-        None, description="weekly or cumulative: give each scenario minus the baseline."
-    )
+    difference: bool = Field(False, description="Give each scenario minus the baseline.")
+    cumulative_difference: bool = Field(False, description="The same, summed up to each week.")
 
 
 class Overview(BaseModel):

@@ -17,8 +17,12 @@ _MOST_WORK = 2 * 10**7  # runs times places, weeks and paths
 _turns = BoundedSemaphore(4)
 
 
-def busy() -> InputError:
-    return InputError(
+class Busy(InputError):
+    """The same request may work later."""
+
+
+def busy() -> Busy:
+    return Busy(
         "The server is busy with other long calculations. Try again in a few minutes.",
         "Der Server ist mit anderen langen Berechnungen beschäftigt. Versuchen Sie es in "
         "einigen Minuten erneut.",

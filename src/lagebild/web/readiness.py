@@ -1,8 +1,10 @@
 """Working out the day's forecast before anybody asks for it."""
 
 import gc
+import logging
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from lagebild import Data, InputError, Measure, Scenario
 from lagebild.core.forecast import SAMPLES, TARGETS
@@ -18,14 +20,24 @@ def keep_ready(state: State) -> None:
     time.sleep(_EVERY)  # the first page goes first
     frame.compile_templates()
     while True:
-        with suppress(InputError):  # the pages will say what is wrong
+        with _whatever_happens():
             if (data := state.data()) is not ready:
                 ready = data
                 for prepare in (_present, _future):
-                    with suppress(InputError):
+                    with _whatever_happens():
                         prepare(state, data)
                 _settle_memory()
         time.sleep(_EVERY)
+
+
+@contextmanager
+def _whatever_happens() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        pass  # the pages will say what is wrong
+    except Exception:
+        logging.getLogger(__name__).exception("The day's results could not be prepared.")
 
 
 def _present(state: State, data: Data) -> None:

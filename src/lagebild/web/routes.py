@@ -8,7 +8,7 @@ from fastapi import APIRouter, Body, Query, Request, Response
 
 from lagebild import Data, Scenario
 from lagebild.core import settings
-from lagebild.core.errors import Message
+from lagebild.core.errors import Message, listening
 from lagebild.present.export import whole_numbers
 from lagebild.web import queries, rationing
 from lagebild.web.queries import Table
@@ -16,7 +16,8 @@ from lagebild.web.state import Current, language
 
 DESCRIPTION = (
     'A table comes as {"disease", "is_demo", "notices", "rows"}, with one object per row. '
-    'A wrong call gets status 400 and {"error"}, which says what to do.'
+    'A wrong call gets status 400 and {"error"}, which says what to do. '
+    "Status 429 means that the server is busy."
 )
 _EXAMPLE = [{"name": "Fewer contacts", "measure": [{"start": "2021-11-29", "contacts": 0.7}]}]
 
@@ -39,10 +40,10 @@ def about(state: Current, query: Annotated[queries.About, Query()]) -> queries.O
 
 
 @router.get("/regions")
-def regions(request: Request, state: Current, query: Annotated[queries.About, Query()]) -> Table:
+def regions(request: Request, state: Current, query: Annotated[queries.Named, Query()]) -> Table:
     """The regions that have counts: location, name, level, parent."""
     data = state.data(query.disease)
-    return table_of(request, data, data.regions())
+    return table_of(request, data, data.regions(region=query.region))
 
 
 @router.get("/boundaries")
@@ -103,7 +104,8 @@ def capacity(
 ) -> Table:
     """The peak demand for care, and the chance and likely date of exceeding the capacity."""
     data = state.data(query.disease)
-    return table_of(request, data, data.capacity(**query.options()))
+    with listening() as left_out:
+        return table_of(request, data, data.capacity(**query.options()), left_out)
 
 
 @router.get("/backtest", dependencies=[rationing.TURN])
@@ -132,8 +134,8 @@ def scenario(
     """The forecast table with the column scenario. The body lists scenario files as JSON."""
     data = state.data(query.disease)
     result = data.scenario(*(Scenario(**plan) for plan in scenarios), **query.options())
-    cumulative = query.difference == "cumulative"
-    table = result.difference(cumulative=cumulative) if query.difference else result.table()
+    summed = query.cumulative_difference
+    table = result.difference(cumulative=summed) if query.difference or summed else result.table()
     return table_of(request, data, table, result.notices)
 
 

@@ -7,7 +7,7 @@ functions are pure: files that are only named on the command line go through the
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import polars as pl
@@ -28,6 +28,7 @@ class Entry:
     source: Source
     first: date | None = None  # of the dates that the whole publication had
     last: date | None = None
+    corrects_on: date | None = None  # the day of the publication of which it corrects a part
 
     @classmethod
     def of(cls, source: Source) -> "Entry":
@@ -36,7 +37,8 @@ class Entry:
     @property
     def day(self) -> date:
         """When it was published: as it says, or else as early as it can have been."""
-        return self.source.about.published or (self.last + DAY if self.last else date.min)
+        earliest = self.last + DAY if self.last else date.min
+        return self.source.about.published or self.corrects_on or earliest
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Revised:
     entries: list[Entry]
     unchanged: dict[str, Message]  # by digest, why a source was not added
     refused: dict[str, InputError]
+    notices: list[Message] = field(default_factory=list)
+
+    def messages(self) -> list[Message]:
+        refusals = (error.message for error in self.refused.values())
+        return [*self.unchanged.values(), *refusals, *self.notices]
 
 
 def revise(entries: Sequence[Entry], add: Sequence[Source], remove: Iterable[str] = ()) -> Revised:
@@ -60,14 +67,25 @@ def revise(entries: Sequence[Entry], add: Sequence[Source], remove: Iterable[str
     again = {(e.source.about.file_digest, e.source.about.feed) for e in new.values()}
     abouts = (entry.source.about for entry in entries)
     gone |= {a.digest for a in abouts if a.feed and (a.file_digest, a.feed) in again}
-    added = _by_feed(new.values())
-    for feed, old in (dict.fromkeys(added, ()) | _by_feed(entries)).items():
-        fresh = sorted(added.get(feed, []), key=lambda entry: entry.day)
+    added, feeds = _by_feed(new.values()), _by_feed(entries)
+    # Of two that are equal otherwise, the one that stands later is used.
+    for feed in [*(feed for feed in feeds if feed not in added), *added]:
+        old = feeds[feed]
+        fresh = sorted((_placed(e, old) for e in added.get(feed, [])), key=lambda entry: entry.day)
         if feed:
             _revise_feed(old, fresh, gone, result)
         else:
             result.entries.extend(e for e in (*old, *fresh) if e.source.about.digest not in gone)
     return result
+
+
+def _placed(new: Entry, old: Sequence[Entry]) -> Entry:
+    """An own table for days in the middle of a stored one is a correction, not an older export."""
+    about = new.source.about
+    if about.rank != Rank.OWN or not (about.feed and new.first and new.last):
+        return new
+    around = (e for e in old if e.first and e.last and e.first < new.first and new.last < e.last)
+    return replace(new, corrects_on=old[-1].day) if any(around) else new
 
 
 def _revise_feed(old: Sequence[Entry], new: list[Entry], gone: set[str], result: Revised) -> None:

@@ -21,6 +21,7 @@ class Stored(BaseModel):
     about: About
     first: date | None
     last: date | None
+    corrects_on: date | None = None
     files: dict[str, str]  # for each of the source's tables that has rows, its Parquet file
 
 
@@ -65,9 +66,9 @@ def read(folder: Path) -> Manifest:
 
 def damaged(path: Path) -> InputError:
     return InputError(
-        f"{path} is damaged. Restore it from a backup, or import your files into a "
+        f"{path} is missing or damaged. Restore it from a backup, or import your files into a "
         "new folder with --workspace.",
-        f"{path} ist beschädigt. Stellen Sie die Datei aus einer Sicherung wieder her "
+        f"{path} fehlt oder ist beschädigt. Stellen Sie die Datei aus einer Sicherung wieder her "
         "oder importieren Sie Ihre Dateien mit --workspace in einen neuen Ordner.",
     )
 

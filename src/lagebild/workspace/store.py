@@ -17,12 +17,13 @@ from platformdirs import user_data_path
 
 from lagebild.core.atomic import write_atomically
 from lagebild.core.errors import InputError
-from lagebild.core.source import Source
-from lagebild.workspace import history, manifest
+from lagebild.core.source import Rank, Source
+from lagebild.workspace import manifest, overlaps
 from lagebild.workspace.history import Entry, Revised
 from lagebild.workspace.manifest import Download, Manifest, Stored
 
 _TABLES = "tables"
+_TABLE = "[0-9a-f]" * 32 + ".parquet"
 
 
 class Workspace:
@@ -51,8 +52,15 @@ class Workspace:
     ) -> Revised:
         """Store whole sources. If one is refused and `strict`, store none."""
         with self._writing() as listed:
-            feeds = {source.about.feed for source in sources}
+            feeds = _concerned(listed, sources)
             return self._change(listed, feeds, sources, (), strict, downloads or {})
+
+    def try_out(self, sources: Sequence[Source]) -> Revised:
+        """Tell what adding them would do to the feeds that they concern."""
+        listed = self.manifest()
+        feeds = _concerned(listed, sources)
+        loaded = [self._load(stored) for stored in listed.imports if stored.about.feed in feeds]
+        return overlaps.revise(loaded, sources)
 
     def remove(self, digests: Sequence[str]) -> None:
         with self._writing() as listed:
@@ -71,7 +79,7 @@ class Workspace:
         """Load only the feeds that are concerned, and write only what changes in them."""
         touched = [s for s in listed.imports if s.about.feed in feeds]
         loaded = [self._load(s, damaged_is_empty=_is_spare(s, touched, remove)) for s in touched]
-        result = history.revise(loaded, add, remove)
+        result = overlaps.revise(loaded, add, remove)
         if strict and result.refused:
             raise next(iter(result.refused.values()))
         as_it_was = {id(entry): stored for entry, stored in zip(loaded, touched, strict=True)}
@@ -80,11 +88,11 @@ class Workspace:
         # What was removed must be fetched again, whatever its server says.
         kept = {} if remove else listed.downloads
         if {id(s) for s in imports} != {id(s) for s in listed.imports} or downloads:
-            changed = Manifest(imports=tuple(imports), downloads={**kept, **downloads})
-            write_atomically(
-                self.folder / manifest.NAME, changed.model_dump_json(indent=1).encode()
-            )
+            self._commit(Manifest(imports=tuple(imports), downloads={**kept, **downloads}))
         return result
+
+    def _commit(self, listed: Manifest) -> None:
+        write_atomically(self.folder / manifest.NAME, listed.model_dump_json(indent=1).encode())
 
     @contextmanager
     def _writing(self) -> Iterator[Manifest]:
@@ -92,6 +100,10 @@ class Workspace:
         try:
             (self.folder / _TABLES).mkdir(parents=True, exist_ok=True)
             with FileLock(self.folder / "write.lock"):
+                if not (self.folder / manifest.NAME).exists():
+                    if any((self.folder / _TABLES).glob(_TABLE)):  # tidying would delete them
+                        raise manifest.damaged(self.folder / manifest.NAME)
+                    self._commit(Manifest())
                 try:
                     yield self.manifest()
                 finally:
@@ -102,7 +114,7 @@ class Workspace:
     def _tidy(self) -> None:
         """Delete the tables that the manifest does not name, and what a killed writer left."""
         named = {file for stored in self.manifest().imports for file in stored.files.values()}
-        ours = ("[0-9a-f]" * 32 + ".parquet", ".*.parquet.*.tmp")
+        ours = (_TABLE, ".*.parquet.*.tmp")
         paths = [path for pattern in ours for path in (self.folder / _TABLES).glob(pattern)]
         for path in (*paths, *self.folder.glob(f".{manifest.NAME}.*.tmp")):
             if path.name not in named:
@@ -115,7 +127,8 @@ class Workspace:
             table.write_parquet(buffer := io.BytesIO())
             files[name] = hashlib.sha256(buffer.getvalue()).hexdigest()[:32] + ".parquet"
             write_atomically(self.folder / _TABLES / files[name], buffer.getvalue())
-        return Stored(about=entry.source.about, first=entry.first, last=entry.last, files=files)
+        days = {"first": entry.first, "last": entry.last, "corrects_on": entry.corrects_on}
+        return Stored(about=entry.source.about, **days, files=files)
 
     def _load(self, stored: Stored, *, damaged_is_empty: bool = False) -> Entry:
         tables = {}
@@ -129,7 +142,15 @@ class Workspace:
                 tables[name] = pl.read_parquet(content)
             elif not damaged_is_empty:
                 raise manifest.damaged_table(path, stored)
-        return Entry(Source(stored.about, **tables), stored.first, stored.last)
+        return Entry(Source(stored.about, **tables), stored.first, stored.last, stored.corrects_on)
+
+
+def _concerned(listed: Manifest, sources: Sequence[Source]) -> set[str]:
+    """Return the sources' feeds. An own table may overlap any other."""
+    feeds = {source.about.feed for source in sources}
+    if any(source.about.rank == Rank.OWN for source in sources):
+        feeds |= {s.about.feed for s in listed.imports if s.about.rank == Rank.OWN}
+    return feeds
 
 
 def _is_spare(stored: Stored, others: Sequence[Stored], remove: Sequence[str]) -> bool:

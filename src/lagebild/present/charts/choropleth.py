@@ -86,7 +86,8 @@ def chart(
             **style.TIP,
         )
     )
-    own = alt.Chart(outlines).transform_filter({"field": "properties.location", "equal": chosen})
+    is_chosen = alt.FieldEqualPredicate(field="properties.location", equal=chosen)
+    own = alt.Chart(outlines).transform_filter(is_chosen)
     edges = [
         own.mark_geoshape(fill=None, stroke=tone, strokeWidth=width, strokeJoin="round", aria=False)
         for tone, width in (("white", 5), (style.INK, 2))  # seen on any ground

@@ -41,10 +41,8 @@ def _first_page(place: Place, prospect: Prospect | str) -> Iterator[Block]:
         yield Text("warning", t("page.demo"))
     if place.as_of < data.newest_day:
         yield Text("warning", t("page.replay", day=t.day(place.as_of)))
-    elif place.days_old:
-        yield Text(
-            "warning", t("page.old", day=t.day(data.newest_day), days=t.number(place.days_old))
-        )
+    elif place.not_of_today:
+        yield Text("warning", place.not_of_today)
     yield Text("answer", sentences.situation(t, place.situation()))
     weekly = place.weekly()
     if isinstance(prospect, Prospect):

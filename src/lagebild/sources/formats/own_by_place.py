@@ -8,11 +8,11 @@ import polars as pl
 from lagebild.core import ages, counts
 from lagebild.core.counts import ALL, UNKNOWN
 from lagebild.core.source import Source
-from lagebild.sources import hints, labels
+from lagebild.sources import hints, labels, numbers
 from lagebild.sources.options import Options
 from lagebild.sources.own import columns, tidy
 from lagebild.sources.own.columns import Column
-from lagebild.sources.table import ROW, Table
+from lagebild.sources.table import HEADER, ROW, Table
 
 
 def matches(table: Table, options: Options) -> bool:
@@ -23,7 +23,7 @@ def matches(table: Table, options: Options) -> bool:
     others = _others(table, assigned)
     cells = table.first_row()
     numeric = all(
-        re.fullmatch(r"-?[\d.,' ]*|NA", cell) for n, cell in enumerate(cells) if n in others
+        re.fullmatch(r"[-<≤]?[\d.,' ]*|NA", cell) for n, cell in enumerate(cells) if n in others
     )
     named = options.counts or (len(others) > 1 and not any("_" in name for name in others.values()))
     return bool(numeric and named and others and not columns.lists_persons(table))
@@ -44,6 +44,7 @@ def read(table: Table, options: Options) -> Source:
     target = hints.target(table, options)
     long = text.unpivot(list(heads), index=[ROW, *index], variable_name=split, value_name=target)
     long = long.with_columns(pl.col(split).replace(heads))
+    numbers.parse(long.rename({split: HEADER}), target, table.separator)  # to name a wrong cell
     en, de = ("place", "ein Ort") if split == "location" else ("age group", "eine Altersgruppe")
     table.note(f"Each column is read as one {en}.", f"Jede Spalte gilt als {de}.")
     return tidy.source(long, table, assigned | {n: Column(n) for n in (split, target)}, options)

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from lagebild.core import counts, germany
-from lagebild.core.errors import some
+from lagebild.core.errors import InputError, some
 from lagebild.core.source import About, Rank, Source
 from lagebild.sources import dates, districts
 from lagebild.sources.files import UnknownFormat
@@ -21,13 +21,17 @@ def matches(table: Table, options: Options) -> bool:
     return "date" in columns.assign(table, options)
 
 
+def describing(assigned: dict[str, Column]) -> dict[str, Column]:
+    return {k: v for k, v in assigned.items() if k in (*tidy.SERIES, "date", "year")}
+
+
 def read(table: Table, options: Options) -> Source:
-    assigned = {
-        k: v
-        for k, v in columns.assign(table, options).items()
-        if k in (*tidy.SERIES, "date", "year")
-    }
+    assigned = describing(columns.assign(table, options))
     _check_is_list(table, assigned, options)
+    return summed(table, assigned, options)
+
+
+def summed(table: Table, assigned: dict[str, Column], options: Options) -> Source:
     birth = next(filter(table.has, columns.BIRTH), None) if "age_group" not in assigned else None
     text = tidy.dated_rows(table, [*(c.header for c in assigned.values()), *filter(None, [birth])])
     if "location" in assigned:  # a case without a place still counts
@@ -56,11 +60,12 @@ def read(table: Table, options: Options) -> Source:
     if tidy.names_weeks(text[assigned["date"].header]):
         sums = sums.with_columns(days=7)
     table.note(
-        f"No column has a count, so each of the {rows.height} rows is read as one case. Only sums "
+        f"No column has a count above 1, so each of the {rows.height} rows is one case. Only sums "
         "are kept. If a column does hold counts, name it: --column cases=HEADER",
-        f"Keine Spalte enthält eine Anzahl; jede der {rows.height} Zeilen gilt als ein Fall. Nur "
+        f"Keine Spalte zählt mehr als 1; jede der {rows.height} Zeilen gilt als ein Fall. Nur "
         "Summen werden gespeichert. Eine Spalte mit Anzahlen nennen Sie mit --column cases=KOPF",
     )
+    columns.note_unused(table, assigned, birth or "")
     return Source(
         About("own list of cases", Rank.OWN, absent_is_zero=True), counts.from_columns(sums)
     )
@@ -76,6 +81,13 @@ def _age_groups(written: pl.Series) -> pl.Series:
 
 def _check_is_list(table: Table, assigned: dict[str, Column], options: Options) -> None:
     """Refuse what is more likely a table whose counts have a header that is not known."""
+    if named := [target for target in counts.TARGETS if options.columns.get(target)]:
+        raise InputError(
+            f"In a list of persons each row is one case, so no column can hold the {named[0]}. "
+            f"List only those persons in a file of their own, and give --counts {named[0]}.",
+            "In einer Personenliste ist jede Zeile ein Fall; keine Spalte kann weitere Zahlen "
+            f"nennen. Listen Sie diese Personen eigens auf und nutzen Sie --counts {named[0]}.",
+        )
     used = {"", *(column.header for column in assigned.values())}
     cells = zip(table.labels, table.columns, table.first_row(), strict=False)
     numeric = [label for label, name, cell in cells if name not in used and _NUMBER.fullmatch(cell)]
@@ -83,12 +95,14 @@ def _check_is_list(table: Table, assigned: dict[str, Column], options: Options) 
         label for label in numeric if not re.search(r"(^|_)(id|plz)$|nr$|nummer$", plain(label))
     ]
     if numeric and not columns.lists_persons(table) and options.columns.get("cases") != "":
-        if columns.is_rate(plain(numeric[0])):
-            raise UnknownFormat(*columns.not_a_count(numeric[0]))
+        if columns.is_rate(first := plain(numeric[0])) or columns.is_week_sum(first):
+            raise UnknownFormat(*columns.not_a_count(first))
+        en = " If each column is a place, keep only those and the date." * (len(numeric) > 1)
+        de = " Ist jede Spalte ein Ort, behalten Sie nur diese und das Datum." * (len(numeric) > 1)
         raise UnknownFormat(
-            f"No header names a count (found: {some(table.labels, 8)}). Call it 'cases', or give "
-            f"--column cases={numeric[0]}. If each row is one case, give --column cases=",
-            f"Keine Spalte heißt wie eine Anzahl (gefunden: {some(table.labels, 8)}). Nennen Sie "
-            f"sie 'Fälle' oder geben Sie --column cases={numeric[0]} an, bei einem Fall je Zeile "
-            "--column cases=",
+            f"No header names a count (found: {some(table.labels, 8)}).{en} Call one 'cases', "
+            f"or give --column cases={numeric[0]}. If each row is one case, give --column cases=",
+            f"Keine Spalte heißt wie eine Anzahl (gefunden: {some(table.labels, 8)}).{de} Nennen "
+            f"Sie die Anzahl 'Fälle' oder geben Sie --column cases={numeric[0]} an, bei einem Fall "
+            "je Zeile --column cases=",
         )

@@ -1,9 +1,15 @@
 """A user's own tidy table: a date or week, counts, and optionally place, age, sex and as-of day."""
 
+from dataclasses import replace
+
+import polars as pl
+
+from lagebild.core.counts import FLOWS, TARGETS
 from lagebild.core.source import Source
+from lagebild.sources.formats import own_cases
 from lagebild.sources.options import Options
 from lagebild.sources.own import columns, tidy
-from lagebild.sources.table import Table
+from lagebild.sources.table import ROW, Table, clash
 
 
 def matches(table: Table, options: Options) -> bool:
@@ -16,5 +22,22 @@ def matches(table: Table, options: Options) -> bool:
 def read(table: Table, options: Options) -> Source:
     assigned = columns.assign(table, options)
     text = tidy.dated_rows(table, [column.header for column in assigned.values()])
+    repeated = text.filter(text.drop(ROW).is_duplicated())
+    target, *others = (name for name in TARGETS if name in assigned)
+    only_ones = not others and target in FLOWS and (text[assigned[target].header] == "1").all()
+    if only_ones and repeated.height > 2 and "as_of" not in assigned:
+        as_list = replace(options, counts=target)
+        return own_cases.summed(table, own_cases.describing(assigned), as_list)
+    if repeated.height:
+        _check_are_copies(repeated, table)
     columns.note_unused(table, assigned)
     return tidy.source(text, table, assigned, options)
+
+
+def _check_are_copies(repeated: pl.DataFrame, table: Table) -> None:
+    """Two hospitals with the same counts are not one row that was written twice."""
+    whole = replace(table, notices=[]).grid().select(ROW, whole=pl.struct(pl.exclude(ROW)))
+    same = [name for name in repeated.columns if name != ROW]
+    distinct = repeated.join(whole, ROW).unique([*same, "whole"], keep="first", maintain_order=True)
+    if (twins := distinct.filter(pl.len().over(same) > 1)).height:
+        raise clash(twins, same)

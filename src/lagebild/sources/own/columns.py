@@ -17,7 +17,7 @@ _HEADERS = {
     "woche meldewoche kalenderwoche kw",
     "year": "year jahr meldejahr",
     "as_of": "as_of datenstand stand published",
-    "disease": "disease krankheit erreger",
+    "disease": "disease krankheit erreger meldekategorie",
     "location": "location ags kreisschluessel landkreis_id idlandkreis schluessel region_id "
     "ward stadtteil bezirk gemeinde district landkreis kreis county region ort "
     "bundesland_id bundesland state country land",
@@ -73,7 +73,7 @@ def assign(table: Table, options: Options) -> dict[str, Column]:
         if column := _only(meaning, [column for column in found if column]):
             assigned[meaning] = column
     unlabelled = next((name for name in _UNLABELLED if name in headers), None)
-    if unlabelled and "date" in assigned and not has_counts(assigned):
+    if unlabelled and "date" in assigned and not has_counts(assigned) and "cases" not in chosen:
         cumulative = not _CUMULATIVE.isdisjoint(plain(table.name).split("_"))
         assigned[hints.named_target(table, options) or "cases"] = Column(unlabelled, cumulative)
     return assigned
@@ -88,7 +88,17 @@ def is_rate(header: str) -> bool:
     return bool(re.search(r"inzidenz|incidence_|_incidence|(je|pro|per)_100", header))
 
 
+def is_week_sum(header: str) -> bool:
+    return bool(re.search(r"(^|_)(7|sieben|seven)_?(tage|days?|d)(_|$)", header))
+
+
 def not_a_count(header: str) -> tuple[str, str]:
+    if not is_rate(header):
+        return (
+            f"'{header}' sums seven days. Give the new cases of each day, or one row a week.",
+            f"'{header}' ist eine Summe über sieben Tage. Nennen Sie die neuen Fälle je Tag oder "
+            "eine Zeile je Woche.",
+        )
     return (
         f"'{header}' is a rate, not a count. Give the new cases of each day or week, and the "
         "inhabitants as 'population'.",
@@ -101,9 +111,9 @@ def lists_persons(table: Table) -> bool:
     return not _PERSONAL.isdisjoint(table.columns)
 
 
-def note_unused(table: Table, assigned: dict[str, Column]) -> None:
-    used = {column.header for column in assigned.values()}
-    if unused := some(label for label in table.labels if label and plain(label) not in used):
+def note_unused(table: Table, assigned: dict[str, Column], *also_used: str) -> None:
+    used = {"", *also_used, *(column.header for column in assigned.values())}
+    if unused := some((label for label in table.labels if plain(label) not in used), 12):
         table.note(f"Columns not used: {unused}.", f"Nicht genutzte Spalten: {unused}.")
 
 

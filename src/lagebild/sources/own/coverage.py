@@ -1,11 +1,11 @@
-"""Which days an own table covers: those without a count, and those that are not over yet."""
+"""What an own table leaves out: days without a count or not yet over, and a district's rest."""
 
 from dataclasses import replace
 from datetime import date
 
 import polars as pl
 
-from lagebild.core import counts
+from lagebild.core import counts, places
 from lagebild.core.calendar import DAY
 from lagebild.core.errors import InputError, Message
 from lagebild.core.source import Source
@@ -88,6 +88,18 @@ def _note_missing(source: Source) -> Source:
         f"{missing} von {due} Zahlen fehlen und gelten nicht als null. Falls es dann keine Fälle "
         f"gab, nutzen Sie --zero-until {last}.",
     )
+
+
+def note_rest(source: Source) -> Source:
+    for parent, listed, all_people in places.partly_listed([source]).iter_rows():
+        source = _noted(
+            source,
+            f"The places in {parent} have {listed:.0f} of its {all_people:.0f} inhabitants, so "
+            "their counts give no total for it. For one, add its other places.",
+            f"Die Orte in {parent} haben {listed:.0f} von {all_people:.0f} Einwohnern; ihre Zahlen "
+            "ergeben daher keine Summe für den Kreis. Ergänzen Sie dafür seine übrigen Orte.",
+        )
+    return source
 
 
 def _noted(source: Source, en: str, de: str) -> Source:

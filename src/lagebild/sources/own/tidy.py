@@ -48,20 +48,33 @@ def source(
 ) -> Source:
     rows, is_german = typed(text, table, columns, options)
     series = [name for name in SERIES if name in rows.columns]
-    rows = check_unique(rows, [*series, "date", *({"as_of"} & columns.keys())])
+    rows = _without_repeats(rows, [*series, "date", *({"as_of"} & columns.keys())], table)
     _check_ages(rows)
     rows = _with_period(rows, text[columns["date"].header], table)
     targets = [target for target in counts.TARGETS if target in columns]
-    for target in (target for target in targets if target in counts.FLOWS):
-        if own_columns.is_rate(header := columns[target].header) and (rows[target] % 1 > 0).any():
-            raise InputError(*own_columns.not_a_count(header))
-        rows = totals.as_new_counts(rows, target, columns[target], series, options, table)
+    flows = {target: columns[target] for target in targets if target in counts.FLOWS}
+    for target, column in flows.items():
+        if own_columns.is_rate(column.header) and (rows[target] % 1 > 0).any():
+            raise InputError(*own_columns.not_a_count(column.header))
+        if own_columns.is_week_sum(column.header) and "days" not in rows.columns:
+            raise InputError(*own_columns.not_a_count(column.header))
+    rows = totals.as_new_counts(rows, flows, series, options, table)
     described = {"regions": regions(rows), "contacts": _contacts(rows)}
     rows = rows.drop("parent", "name", "contacts", strict=False)
     if is_german:
         rows = districts.join_to_today(rows, [*targets, *({"population"} & columns.keys())])
     about = About("own table", Rank.OWN)
     return Source(about, counts.from_columns(rows), population=people(rows), **described)
+
+
+def _without_repeats(rows: pl.DataFrame, key: list[str], table: Table) -> pl.DataFrame:
+    distinct = check_unique(rows, key)
+    if lines := some(rows.join(distinct, ROW, how="anti")[ROW].unique().sort()):
+        table.note(
+            f"Counted once, as it repeats an earlier one: row {lines}.",
+            f"Nur einmal gezählt, da sie eine frühere wiederholt: Zeile {lines}.",
+        )
+    return distinct
 
 
 def typed(
@@ -77,6 +90,13 @@ def typed(
             read[name] = dates.parse(text, column.header, options.date_order)
         elif name == "disease":
             read[name] = cells.replace({n: profiles.disease_name(n) for n in cells.unique() if n})
+            if len(names := read[name].drop_nulls().unique().sort()) > 1:
+                table.note(
+                    f"These diseases are kept apart: {some(names, 8)}. To count two as one, give "
+                    "them one name.",
+                    f"Diese Krankheiten bleiben getrennt: {some(names, 8)}. Sollen zwei als eine "
+                    "zählen, nennen Sie sie gleich.",
+                )
         elif name in ("age_group", "sex"):
             read[name] = labels.sexes(cells) if name == "sex" else labels.ages(cells)
         elif name in ("location", "parent", "name"):
@@ -109,7 +129,9 @@ def _located(
     rows = rows.with_columns(labels.one_spelling(rows["location"]))
     written = rows["location"].unique().drop_nulls()
     if sums := [label for label in written if labels.is_total(label)] * (len(written) > 1):
+        total = rows.filter(location=sums[0])
         rows = rows.filter(~pl.col("location").is_in(sums).fill_null(False))
+        _compare_total(total, rows, table)
         table.note(f"Left out as a total: {some(sums)}.", f"Als Summe ausgelassen: {some(sums)}.")
     keys = None
     if "parent" not in rows.columns or all(map(germany.today, written)):
@@ -121,6 +143,18 @@ def _located(
         return rows, False
     labels.note_strangers(keys, table)
     return rows.with_columns(location=keys).drop("parent", strict=False), True
+
+
+def _compare_total(total: pl.DataFrame, parts: pl.DataFrame, table: Table) -> None:
+    if "cases" in total.columns:
+        stated, summed = (float(rows["cases"].sum()) for rows in (total, parts))
+        if stated > 1.02 * summed + 1:
+            table.note(
+                f"The total has {stated:.0f} cases, but the places only {summed:.0f}. Add a place "
+                "for the rest, or their sum will be too low.",
+                f"Die Summe nennt {stated:.0f} Fälle, die Orte nur {summed:.0f}. Ergänzen Sie "
+                "einen Ort für den Rest, sonst wird ihre Summe zu niedrig.",
+            )
 
 
 def regions(rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """Running totals: recognising them, and turning them into new counts."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from lagebild.core.errors import InputError, Message
@@ -12,8 +14,7 @@ _RISING_DAYS = 10  # counts that never fall over this many dates look like runni
 
 def as_new_counts(
     rows: pl.DataFrame,
-    target: str,
-    column: Column,
+    columns: Mapping[str, Column],
     series: list[str],
     options: Options,
     table: Table,
@@ -21,36 +22,63 @@ def as_new_counts(
     """Turn running totals into new counts, or warn if counts look like such totals."""
     series = [*series, "as_of"] if "as_of" in rows.columns else series
     rows = rows.sort("date", maintain_order=True)
-    value = pl.col(target)
-    change = (value - value.forward_fill().shift(1)).over(series)
-    falls, rises = rows.select(falls=(change < 0).sum(), rises=(change > 0).sum()).row(0)
-    only_rises = rises >= _RISING_DAYS and falls <= 0.1 * rises
-    if not (options.cumulative or column.cumulative or (column.cumulative is None and only_rises)):
-        if only_rises:
-            table.notices.append(
-                Message(
-                    f"'{column.header}' hardly ever falls. For a running total, add --cumulative.",
-                    f"'{column.header}' sinkt so gut wie nie. Falls das eine laufende Summe ist, "
-                    "ergänzen Sie --cumulative.",
-                )
+    rising = {target: _only_rises(rows, target, series) for target in columns}
+    # Deaths may hardly rise, but "total" means the same in each header of a table.
+    total_runs = any(rising[t] for t, column in columns.items() if column.cumulative is None)
+    for target, column in columns.items():
+        header = column.header
+        if options.cumulative or column.cumulative:
+            rows = _differences(rows, target, header, series, table)
+        elif column.cumulative is None and total_runs and rising[target] is not False:
+            table.note(
+                f"'{header}' is read as a running total.", f"'{header}' gilt als laufende Summe."
             )
-        return rows
+            rows = _differences(rows, target, header, series, table)
+        elif rising[target]:
+            table.note(
+                f"'{header}' hardly ever falls. For a running total, add --cumulative, or put "
+                "'cumulative' into that header.",
+                f"'{header}' sinkt so gut wie nie. Falls das eine laufende Summe ist, ergänzen Sie "
+                "--cumulative oder schreiben Sie 'kumuliert' in diesen Spaltenkopf.",
+            )
+    return rows
+
+
+def _change(target: str, series: list[str]) -> pl.Expr:
+    return (pl.col(target) - pl.col(target).forward_fill().shift(1)).over(series)
+
+
+def _only_rises(rows: pl.DataFrame, target: str, series: list[str]) -> bool | None:
+    """Return None where the counts change too seldom to tell."""
+    change = _change(target, series)
+    falls, rises = rows.select(falls=(change < 0).sum(), rises=(change > 0).sum()).row(0)
+    if rises >= _RISING_DAYS:
+        return bool(falls <= 0.1 * rises)
+    if falls == 0 and rises > 1 and rows["date"].n_unique() > 2 * _RISING_DAYS:
+        return True
+    return False if falls > max(1, rises / 2) else None
+
+
+def _differences(
+    rows: pl.DataFrame, target: str, header: str, series: list[str], table: Table
+) -> pl.DataFrame:
+    value = pl.col(target)
     if "as_of" in rows.columns:
         _check_whole_publications(rows, series)
     # A first total far above the next counts holds all that came before, and is no day's count.
     typical = (value - value.shift(1)).head(8).max().over(series)
     first = pl.when(value <= 3 * typical.fill_null(0).clip(1)).then(value)
-    new = rows.with_columns(pl.coalesce(change, first).alias(target))
+    new = rows.with_columns(pl.coalesce(_change(target, series), first).alias(target))
     if earlier := rows.filter(new[target].is_null())[target].sum():
         table.notices.append(
             Message(
-                f"'{column.header}' starts at {earlier:.0f}, which no date can be given for. "
+                f"'{header}' starts at {earlier:.0f}, which no date can be given for. "
                 "Only the changes since then are counted.",
-                f"'{column.header}' beginnt bei {earlier:.0f}; dafür ist kein Datum bekannt. "
+                f"'{header}' beginnt bei {earlier:.0f}; dafür ist kein Datum bekannt. "
                 "Gezählt werden nur die Änderungen seitdem.",
             )
         )
-    return _with_silent_dates(new, target, series)
+    return _with_silent_dates(new, target, series).sort("date", maintain_order=True)
 
 
 def _with_silent_dates(rows: pl.DataFrame, target: str, series: list[str]) -> pl.DataFrame:

@@ -26,7 +26,7 @@ def page(request: Request, state: Current, query: Annotated[changes.ReadAs, Quer
     if upload := given.get("upload"):
         path = changes.uploads(request).path(upload)
         shown = {"id": upload, "name": path.name} | vars(
-            preview.preview(path, query.choices(request), t.lang)
+            preview.preview(path, query.choices(request), state.workspace, t.lang)
         )
     return frame.bare(
         "data",

@@ -38,7 +38,6 @@ def render(page: str, view: Selection, **content: Any) -> HTMLResponse:
         links={name: view.link(path) for name, path in PAGES.items()},
         translated=view.here(lang=view.t.other),
         choices=_choices(view),
-        days_old=view.days_old,
         **content,
     )
 

@@ -9,6 +9,7 @@ import polars as pl
 from fastapi import APIRouter, Query, Response
 
 from lagebild import InputError
+from lagebild.api.hindsight import LEVERS
 from lagebild.core import calendar
 from lagebild.core.calendar import DAY, WEEK
 from lagebild.core.workers import Progress
@@ -19,7 +20,6 @@ from lagebild.web.background import Pending
 from lagebild.web.pages import frame
 from lagebild.web.selection import Selected, Selection
 
-_LEVERS = ("vaccination", "contacts", "detection")
 _Rhythm = Literal["contacts", "reporting"]
 
 router = APIRouter()
@@ -95,7 +95,7 @@ def _fitted(view: Selection, choice: _Choice, progress: Progress) -> dict[str, A
     data, options = view.data, _where(view, choice, progress=progress)
     fitting = _where(view, choice, progress=progress, rhythm=choice.rhythm)
     return {
-        "levers": data.attribute(dict.fromkeys(_LEVERS, choice.freeze), **fitting),
+        "levers": data.attribute(dict.fromkeys(LEVERS, choice.freeze), **fitting),
         "parameters": data.fit(**fitting),
         "days": data.fit(**fitting, by_day=True),
         "dark": [data.dark_figure(**options, method="fit")] if choice.rhythm is None else [],

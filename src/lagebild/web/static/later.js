@@ -2,6 +2,8 @@
 
 const REST = 700;
 let running;
+// The server goes on with an abandoned request, and would be busy with it for the next one.
+let turn = Promise.resolve();
 
 export function stopLater() {
   running?.abort();
@@ -11,12 +13,16 @@ export function fillLater(afterwards) {
   stopLater();
   const { signal } = (running = new AbortController());
   for (const part of document.querySelectorAll("[data-later]")) {
-    setTimeout(() => signal.aborted || fill(part, signal).then(afterwards), REST);
+    const fillInTurn = () => {
+      turn = turn.then(() => signal.aborted || fill(part, signal));
+      turn.then(() => signal.aborted || afterwards());
+    };
+    setTimeout(fillInTurn, REST);
     part.onclick = ({ target }) => {
       if (!target.dataset.offer) return;
       target.disabled = true;
       part.dataset.later = target.dataset.offer;
-      fill(part, signal).then(afterwards);
+      fillInTurn();
     };
   }
 }
@@ -24,8 +30,9 @@ export function fillLater(afterwards) {
 async function fill(part, signal) {
   let message = document.querySelector("#problem").dataset.offline;
   try {
-    const response = await fetch(part.dataset.later, { signal });
+    const response = await fetch(part.dataset.later);
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    if (signal.aborted) return;
     if (response.ok) return part.replaceChildren(...page.body.childNodes);
     message = page.querySelector("#problem").textContent;
   } catch {
