@@ -13,7 +13,7 @@ from lagebild.web.pages.frame import PAGES
 CUT_OFF = """() => [...document.querySelectorAll(".chart text, main :not(svg *)")].filter((e) => {
   if (!e.checkVisibility() || !e.textContent.trim()) return false;
   if (e.tagName !== "text") {
-    const hides = getComputedStyle(e).overflowX === "hidden";
+    const hides = getComputedStyle(e).overflowX === "hidden" || e.matches(".scroll");
     return hides && e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 1;
   }
   const [own, chart] = [e, e.closest("svg")].map((x) => x.getBoundingClientRect());

@@ -70,7 +70,7 @@ def test_building_comparing_and_reloading_a_scenario_by_keyboard_alone(
 
 def test_a_scenario_file_loads_and_a_wrong_one_is_named(page, address, write):
     page.goto(address)
-    field = page.get_by_label("load a scenario file")
+    field = page.get_by_label("Load a scenario file")
     field.set_input_files(write("[[measure]]\nstart = 2026-12-01\ncontcts = 0.5", "a.toml"))
     expect(page.get_by_role("alert")).to_contain_text("Did you mean 'contacts'")
     field.set_input_files(

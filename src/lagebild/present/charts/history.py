@@ -30,8 +30,14 @@ def reproduction(t: Texts, rt: pl.DataFrame) -> dict[str, Any] | None:
         return alt.Y(f"{field}:Q", title="R", scale=alt.Scale(zero=False), axis={"tickCount": 5})
 
     one = alt.Chart(style.values([{"one": 1}])).mark_rule(color=style.INK, aria=False)
+    # The newest value may have no neighbour to draw a line to.
+    newest = alt.Chart(style.values(days.drop_nulls().tail(1).to_dicts())).encode(
+        style.time_axis(t)
+    )
     layers = [
         base.mark_area(color=style.BLUES[2], aria=False).encode(y("lower"), alt.Y2("upper:Q")),
+        newest.mark_rule(color=style.BLUES[1], aria=False).encode(y("lower"), alt.Y2("upper:Q")),
+        newest.mark_circle(color=style.BLUES[0], opacity=1, aria=False).encode(y("mean")),
         one.encode(y("one")),
         base.mark_line(aria=False).encode(y("mean"), style.legend(names, symbol="stroke")),
     ]

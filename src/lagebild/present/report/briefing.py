@@ -123,7 +123,7 @@ def _assumptions(place: Place, has_forecast: bool, has_scenarios: bool) -> Itera
         yield Table([t(f"page.{name}") for name in ("parameter", "value", "source")], rows, False)
     yield Text("heading", t("report.sources"))
     dates = t("report.dates", day=t.day(place.situation()["date"]), today=t.day(date.today()))
-    yield Points([dates, *data.credits])
+    yield Points([dates, *filter(None, [" · ".join(data.credits)])])
 
 
 def _figures(charts: Mapping[str, dict[str, Any]], height: int) -> Figures:
