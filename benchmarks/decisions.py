@@ -7,7 +7,6 @@ One part runs at a time, so that its time includes all learning and compiling. A
 """
 
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,18 +20,7 @@ from measuring import GERMANY
 import lagebild
 
 DAY, DISTRICT = date(2021, 11, 22), "07312"
-SEIR = """
-model = "seir"
-days = 200
-[disease]
-r0 = { normal = [3, 0.15] }
-latent_days = { normal = [2, 0.1] }
-infectious_days = { normal = [5, 0.25] }
-[[group]]
-name = "all"
-population = { normal = [200_000, 10_000] }
-infected = 1
-"""
+SEIR = Path(__file__).with_name("seir.toml")
 
 
 @contextmanager
@@ -119,11 +107,8 @@ def sobol() -> None:
     """The baseline is the same SEIR model in a plain Python loop, without any analysis."""
     samples = 16_384
     runs = 9 * samples
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "seir.toml")
-        path.write_text(SEIR, "utf-8")
-        with timed(f"{runs:,} runs of 200 days, with indices"):
-            result = lagebild.sensitivity(path, samples=samples)
+    with timed(f"{runs:,} runs of 200 days, with indices"):
+        result = lagebild.sensitivity(SEIR, samples=samples)
     print("  interquartile ranges:", *result.spread()["iqr"].round())
     with timed(f"{runs:,} runs in a loop"):
         drawn = np.random.default_rng(0).normal(1, 0.05, (runs, 4)) * [3, 2, 5, 200_000]

@@ -1,6 +1,7 @@
 """Sobol indices against analysis, and SIR and SEIR against computed values."""
 
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,18 +17,7 @@ from lagebild.decide.variants import Variants
 from lagebild.present import ranking
 from lagebild.present.texts import Texts
 
-SEIR = """
-model = "seir"
-days = 200
-[disease]
-r0 = { normal = [3, 0.15] }
-latent_days = { normal = [2, 0.1] }
-infectious_days = { normal = [5, 0.25] }
-[[group]]
-name = "all"
-population = { normal = [200_000, 10_000] }
-infected = 1
-"""
+SEIR = (Path(__file__).parents[2] / "benchmarks/seir.toml").read_text("utf-8")
 SIR = 'model = "sir"\nstep = 0.02\n{}\nr0 = 2\ninfectious_days = 4\n[[group]]\nname = "all"\n'
 SIR += "population = 1e6\ninfected = 10"
 DELAY = """

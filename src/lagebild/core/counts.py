@@ -14,6 +14,7 @@ from lagebild.core.errors import InputError
 
 ALL = "all"
 UNKNOWN = "unknown"
+LOCAL = "local"  # the location of a table that names none
 DEFAULT_DISEASE = "covid-19"
 
 # New on each date, and present on it.

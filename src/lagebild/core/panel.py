@@ -12,7 +12,7 @@ from lagebild.core import counts, germany
 from lagebild.core.arrays import Bools, Floats, carry_forward, last_known
 from lagebild.core.calendar import DAY, WEEK, weekdays
 from lagebild.core.regions import Regions
-from lagebild.core.source import INCOMPLETE_DAYS, Source
+from lagebild.core.source import INCOMPLETE_DAYS, Rank, Source
 
 _COMPLETE_SHARE = 0.95  # of its final count, for a day of a source with revisions to be complete
 _BRIDGED_DAYS = 7  # for which a district's last occupancy stands in for it in a total
@@ -203,10 +203,16 @@ def _incomplete_from(source: Source, rows: pl.DataFrame, target: str, as_of: dat
     """Return the first day for which a good part of the reports is still to come."""
     if target in counts.STOCKS:
         return date.max
+    days, end = source.about.incomplete_days, source.about.published or source.newest()
+    stated = end - days * DAY if days else date.max
     if not counts.has_revisions(rows):
-        days, end = source.about.incomplete_days, source.about.published or source.newest()
-        return end - days * DAY if days else date.max
-    # Compare the last days of earlier publications with what is known about them now.
+        return stated
+    learnt = _still_revised_from(rows, as_of)
+    return min(learnt, stated) if source.about.rank == Rank.OWN else learnt
+
+
+def _still_revised_from(rows: pl.DataFrame, as_of: date) -> date:
+    """Compare the last days of earlier publications with what is known about them now."""
     rows = rows.filter(pl.col("date") >= as_of - 10 * WEEK)
     now = counts.as_of(rows, as_of)
     if now.is_empty():

@@ -112,8 +112,12 @@ def _with_feed(source: Source) -> Source:
     # Reports on intensive care gained columns over time, and stay one feed.
     is_register = source.about.credit and "icu_free" in rows["target"]
     targets = rows["target"].unique().sort()[: 0 if is_register else None]
-    kinds = [*rows["disease"].unique().sort(), *targets, str(rows["days"].max()), *split, *places]
-    return source.described(feed=f"{source.about.format} {_hash(*kinds)[:12]}")
+    diseases, kinds = rows["disease"].unique().sort(), [*targets, str(rows["days"].max()), *split]
+    if source.about.rank == Rank.OWN and source.about.absent_is_zero:  # see workspace/lists.py
+        name = f"{_hash(*kinds)[:12]} {_hash(*diseases, *places)[:12]}"
+    else:
+        name = _hash(*diseases, *kinds, *places)[:12]
+    return source.described(feed=f"{source.about.format} {name}")
 
 
 def _check_sheets(sheets: Sequence[tuple[str, pl.DataFrame]]) -> None:

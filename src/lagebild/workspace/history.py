@@ -28,7 +28,6 @@ class Entry:
     source: Source
     first: date | None = None  # of the dates that the whole publication had
     last: date | None = None
-    corrects_on: date | None = None  # the day of the publication of which it corrects a part
 
     @classmethod
     def of(cls, source: Source) -> "Entry":
@@ -37,8 +36,7 @@ class Entry:
     @property
     def day(self) -> date:
         """When it was published: as it says, or else as early as it can have been."""
-        earliest = self.last + DAY if self.last else date.min
-        return self.source.about.published or self.corrects_on or earliest
+        return self.source.about.published or (self.last + DAY if self.last else date.min)
 
 
 @dataclass(frozen=True)
@@ -71,21 +69,12 @@ def revise(entries: Sequence[Entry], add: Sequence[Source], remove: Iterable[str
     # Of two that are equal otherwise, the one that stands later is used.
     for feed in [*(feed for feed in feeds if feed not in added), *added]:
         old = feeds[feed]
-        fresh = sorted((_placed(e, old) for e in added.get(feed, [])), key=lambda entry: entry.day)
+        fresh = sorted(added.get(feed, []), key=lambda entry: entry.day)
         if feed:
             _revise_feed(old, fresh, gone, result)
         else:
             result.entries.extend(e for e in (*old, *fresh) if e.source.about.digest not in gone)
     return result
-
-
-def _placed(new: Entry, old: Sequence[Entry]) -> Entry:
-    """An own table for days in the middle of a stored one is a correction, not an older export."""
-    about = new.source.about
-    if about.rank != Rank.OWN or not (about.feed and new.first and new.last):
-        return new
-    around = (e for e in old if e.first and e.last and e.first < new.first and new.last < e.last)
-    return replace(new, corrects_on=old[-1].day) if any(around) else new
 
 
 def _revise_feed(old: Sequence[Entry], new: list[Entry], gone: set[str], result: Revised) -> None:

@@ -21,7 +21,7 @@ class Stored(BaseModel):
     about: About
     first: date | None
     last: date | None
-    corrects_on: date | None = None
+
     files: dict[str, str]  # for each of the source's tables that has rows, its Parquet file
 
 

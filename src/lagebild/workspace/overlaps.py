@@ -10,8 +10,9 @@ from lagebild.core.errors import InputError, Message, some
 from lagebild.core.source import About, Rank, Source
 from lagebild.workspace import history, replay
 from lagebild.workspace.history import Entry, Revised
+from lagebild.workspace.lists import Lists, Series, series
 
-_KEY = ["disease", "target", "location", "date"]
+_KEY = ["disease", "target", "location", "days", "date"]
 _NONE = counts.SCHEMA.to_frame().select(*_KEY, "value")
 _LEAST_SHARE = 0.9  # of the total before, that a later export of the same days usually has
 _CHANGED = pl.col("value") != pl.col("before")
@@ -25,16 +26,19 @@ def revise(entries: Sequence[Entry], add: Sequence[Source], remove: Iterable[str
         return history.revise(entries, add, remove)
     files = {entry.source.about.file_digest for entry in new}
     use = _in_use([entry for entry in entries if entry.source.about.file_digest not in files])
-    refused, changes = {}, {}
-    for entry in sorted(new, key=lambda entry: entry.day):
-        about, offered = entry.source.about, _totals(entry.source)
+    lists, placed, refused, changes = Lists(entries), {}, {}, {}
+    for entry in map(lists.continued, sorted(new, key=lambda entry: entry.day)):
+        about = entry.source.about
+        offered = _totals(entry.source, lists.series.get(about.feed, ()))
         shared = offered.join(use.rename({"value": "before"}), _KEY)
         if about.absent_is_zero and _lacks_cases(shared, use):
             refused[about.digest] = _late_cases(shared).at(about.name)
         else:
-            changes[about] = shared
+            placed[about.digest], changes[about] = entry.source, shared
+            lists.add(entry)
             use = pl.concat([use, offered]).unique(_KEY, keep="last")
-    result = history.revise(entries, [s for s in add if s.about.digest not in refused], remove)
+    taken = [placed.get(s.about.digest, s) for s in add if s.about.digest not in refused]
+    result = history.revise(entries, taken, remove)
     notices = [*_outcomes(changes, _in_use(result.entries)), *_read_twice(result.entries, files)]
     return replace(result, refused=result.refused | refused, notices=notices)
 
@@ -49,19 +53,19 @@ def _in_use(entries: Sequence[Entry]) -> pl.DataFrame:
     return pl.concat([_NONE, *layers]).unique(_KEY, keep="last")
 
 
-def _totals(source: Source) -> pl.DataFrame:
+def _totals(source: Source, of_feed: Iterable[Series] = ()) -> pl.DataFrame:
     """Return the newest counts over all ages and sexes, with the zeros that a list implies."""
-    parts, is_list = [], source.about.absent_is_zero
-    for split in counts.as_of(source.counts, source.newest()).partition_by("disease", "target"):
-        by_sex = counts.group(split, "age_group", counts.ALL, absent_is_zero=is_list)
-        rows = counts.group(by_sex, "sex", counts.ALL, absent_is_zero=is_list)
-        if is_list and rows.height:
-            step = f"{rows['days'][0]}d"
-            days = pl.date_range(*counts.span(rows), step, eager=True).to_frame("date")
-            series = rows.select(_KEY[:-1]).unique()
-            parts.append(series.join(days, how="cross").with_columns(value=0.0))
-        parts.append(rows.select(_NONE.columns))
-    return pl.concat([_NONE, *parts]).unique(_KEY, keep="last")
+    parts, is_list = [_NONE], source.about.absent_is_zero
+    known = counts.as_of(source.counts, source.newest())
+    if is_list and known.height:
+        names = pl.DataFrame([*{*series(source), *of_feed}], ["disease", "location"], orient="row")
+        dates = pl.date_range(*counts.span(known), f"{known['days'][0]}d", eager=True)
+        zeros = known.select("target", "days", value=0.0).head(1).join(names, how="cross")
+        parts.append(zeros.join(dates.to_frame("date"), how="cross"))
+    for rows in known.partition_by("disease", "target"):
+        by_sex = counts.group(rows, "age_group", counts.ALL, absent_is_zero=is_list)
+        parts.append(counts.group(by_sex, "sex", counts.ALL, absent_is_zero=is_list))
+    return pl.concat(part.select(_NONE.columns) for part in parts).unique(_KEY, keep="last")
 
 
 def _sums(shared: pl.DataFrame) -> tuple[str, float, float]:
@@ -72,12 +76,13 @@ def _sums(shared: pl.DataFrame) -> tuple[str, float, float]:
 
 
 def _lacks_cases(shared: pl.DataFrame, use: pl.DataFrame) -> bool:
-    """Notice a list that begins later than the stored one, and has fewer cases on its days."""
+    """Notice a list with far fewer cases on its days, or fewer if it also begins later."""
     if shared.is_empty():
         return False
     _, then, now = _sums(shared)
     earlier = use.join(shared, _KEY[:-1], how="semi")
-    return counts.span(earlier)[0] < counts.span(shared)[0] and now < _LEAST_SHARE * then - 1
+    is_part = counts.span(earlier)[0] < counts.span(shared)[0]
+    return now < (_LEAST_SHARE if is_part else 0.5) * then - 1
 
 
 def _late_cases(shared: pl.DataFrame) -> InputError:
@@ -108,10 +113,10 @@ def _outcomes(changes: dict[About, pl.DataFrame], after: pl.DataFrame) -> Iterat
             yield _replaces(shared, target, then, now).at(about.name)
     if unused:
         yield Message(
-            "Its counts differ from those of another of your tables, which reaches further and "
-            "stays in use. To correct counts, import that whole table again.",
-            "Die Zahlen weichen von einer anderen Ihrer Tabellen ab, die weiter reicht und gültig "
-            "bleibt. Importieren Sie für eine Korrektur jene ganze Tabelle neu.",
+            "Its counts are not used, as another of your tables has the same days and is taken as "
+            "newer. To correct counts, import that whole table again.",
+            "Die Zahlen werden nicht genutzt, da eine andere Ihrer Tabellen dieselben Tage hat und "
+            "als neuer gilt. Importieren Sie für eine Korrektur jene ganze Tabelle neu.",
         ).at(some(unused))
 
 

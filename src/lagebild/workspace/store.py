@@ -127,8 +127,7 @@ class Workspace:
             table.write_parquet(buffer := io.BytesIO())
             files[name] = hashlib.sha256(buffer.getvalue()).hexdigest()[:32] + ".parquet"
             write_atomically(self.folder / _TABLES / files[name], buffer.getvalue())
-        days = {"first": entry.first, "last": entry.last, "corrects_on": entry.corrects_on}
-        return Stored(about=entry.source.about, **days, files=files)
+        return Stored(about=entry.source.about, first=entry.first, last=entry.last, files=files)
 
     def _load(self, stored: Stored, *, damaged_is_empty: bool = False) -> Entry:
         tables = {}
@@ -142,7 +141,7 @@ class Workspace:
                 tables[name] = pl.read_parquet(content)
             elif not damaged_is_empty:
                 raise manifest.damaged_table(path, stored)
-        return Entry(Source(stored.about, **tables), stored.first, stored.last, stored.corrects_on)
+        return Entry(Source(stored.about, **tables), stored.first, stored.last)
 
 
 def _concerned(listed: Manifest, sources: Sequence[Source]) -> set[str]:

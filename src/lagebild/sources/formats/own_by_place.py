@@ -23,7 +23,9 @@ def matches(table: Table, options: Options) -> bool:
     others = _others(table, assigned)
     cells = table.first_row()
     numeric = all(
-        re.fullmatch(r"[-<≤]?[\d.,' ]*|NA", cell) for n, cell in enumerate(cells) if n in others
+        re.fullmatch(r"[-<≤]?[\d.,' ]*([eE][-+]?\d+)?|NA|NaN|n/a", cell)
+        for n, cell in enumerate(cells)
+        if n in others
     )
     named = options.counts or (len(others) > 1 and not any("_" in name for name in others.values()))
     return bool(numeric and named and others and not columns.lists_persons(table))

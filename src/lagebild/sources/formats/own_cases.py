@@ -74,8 +74,9 @@ def summed(table: Table, assigned: dict[str, Column], options: Options) -> Sourc
 def _age_groups(written: pl.Series) -> pl.Series:
     """Put ages in years into the RKI's groups, so that no single age is stored."""
     years = written.cast(pl.Float64, strict=False)
-    limits = [int(group[:2]) for group in germany.AGES[1:]]
-    grouped = years.cut(limits, labels=germany.AGES, left_closed=True).cast(pl.String)
+    limits = pl.Series([float(group[:2]) for group in germany.AGES[1:]])
+    places = limits.search_sorted(years.fill_null(0), side="right")
+    grouped = pl.Series(germany.AGES).gather(places).set(years.is_null(), None)
     return grouped.fill_null(written).fill_null(counts.UNKNOWN).alias("age_group")
 
 

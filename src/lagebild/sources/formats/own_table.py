@@ -24,8 +24,10 @@ def read(table: Table, options: Options) -> Source:
     text = tidy.dated_rows(table, [column.header for column in assigned.values()])
     repeated = text.filter(text.drop(ROW).is_duplicated())
     target, *others = (name for name in TARGETS if name in assigned)
-    only_ones = not others and target in FLOWS and (text[assigned[target].header] == "1").all()
-    if only_ones and repeated.height > 2 and "as_of" not in assigned:
+    is_one = text[assigned[target].header].str.contains(r"^1([.,]0+)?$")
+    only_ones = not others and target in FLOWS and is_one.all()
+    is_list = repeated.height > 2 or columns.lists_persons(table)  # one pair may be a copy
+    if only_ones and is_list and "as_of" not in assigned:
         as_list = replace(options, counts=target)
         return own_cases.summed(table, own_cases.describing(assigned), as_list)
     if repeated.height:

@@ -25,7 +25,6 @@ from lagebild.sources.own import totals
 from lagebild.sources.own.columns import Column
 from lagebild.sources.table import ROW, Table, check_unique, refuse_cell
 
-LOCAL = "local"  # the location of a table that names none
 SERIES = ("disease", "location", "age_group", "sex")
 
 
@@ -105,7 +104,7 @@ def typed(
             read[name] = numbers.parse(text, column.header, table.separator)
     rows = pl.DataFrame(read)
     if "location" not in columns:
-        place = options.region or LOCAL
+        place = options.region or counts.LOCAL
         return rows.with_columns(location=pl.lit(place)), place in germany.all_keys()
     return _located(rows, text, columns["location"].header, table)
 

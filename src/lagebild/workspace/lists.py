@@ -1,0 +1,59 @@
+"""Which feed an own list of cases continues, though it names only what it has cases of."""
+
+from collections.abc import Iterable, Set
+from dataclasses import replace
+from datetime import date
+
+from lagebild.core import counts, germany
+from lagebild.core.source import Rank, Source
+from lagebild.workspace.history import Entry
+
+Series = tuple[str, str]  # a disease and a place
+
+
+class Lists:
+    """The diseases and places, and the last day, of each feed of own lists."""
+
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self.series: dict[str, set[Series]] = {}
+        self._until: dict[str, date] = {}
+        for entry in entries:
+            self.add(entry)
+
+    def add(self, entry: Entry) -> None:
+        if _is_list(entry):
+            feed = entry.source.about.feed
+            self.series.setdefault(feed, set()).update(series(entry.source))
+            self._until[feed] = max(self._until.get(feed, date.min), entry.day)
+
+    def continued(self, entry: Entry) -> Entry:
+        """Put a list into the one feed that shares a series with it, or that it follows in time."""
+        if not (_is_list(entry) and entry.first):
+            return entry
+        kind = entry.source.about.feed.rpartition(" ")[0]  # without its series
+        alike = {f: known for f, known in self.series.items() if f.rpartition(" ")[0] == kind}
+        named = {pair for pair in series(entry.source) if pair[1] != counts.UNKNOWN}
+        found = [feed for feed, known in alike.items() if known & named] or [
+            feed
+            for feed, known in alike.items()
+            if self._until[feed] <= entry.first and _may_be_neighbours(known, named)
+        ]
+        if len(found) != 1:
+            return entry
+        return replace(entry, source=entry.source.described(feed=found[0]))
+
+
+def series(source: Source) -> set[Series]:
+    return set(source.counts.select("disease", "location").unique().iter_rows())
+
+
+def _is_list(entry: Entry) -> bool:
+    about = entry.source.about
+    return about.rank == Rank.OWN and about.absent_is_zero and bool(about.feed)
+
+
+def _may_be_neighbours(some: Set[Series], others: Set[Series]) -> bool:
+    """Tell whether they are of the same disease, and in towns rather than in whole regions."""
+    places = {place for _, place in some | others}
+    are_towns = counts.LOCAL not in places and germany.all_keys().isdisjoint(places)
+    return are_towns and bool({name for name, _ in some} & {name for name, _ in others})
