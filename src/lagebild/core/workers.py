@@ -110,9 +110,11 @@ def leave_a_core() -> None:
     _spare_cores.set(1)
 
 
-def prepare_for_threads() -> None:
-    """SciPy looks into JAX, and fails if another thread has only half imported it."""
+def prepare_for_threads(*, charts: bool = False) -> None:
+    """SciPy looks into JAX and Altair into pandas, and both fail while a thread imports these."""
     import_module("jax")
+    if charts:
+        import_module("pandas")  # as SALib would later
 
 
 def _local(task: Any, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:

@@ -48,7 +48,7 @@ def run(
             f"Das Dashboard läuft auf {url} (Ende mit Strg+C).",
         )
     )
-    workers.prepare_for_threads()
+    workers.prepare_for_threads(charts=True)
     workers.Workers.sideline = Sideline()
     # A page takes the interpreter hundreds of times, and would wait 5 ms for a job each time.
     sys.setswitchinterval(2e-4)
