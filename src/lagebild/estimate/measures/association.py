@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 from jaxtyping import Float
-from scipy.sparse.csgraph import connected_components
+from scipy import sparse
 
 from lagebild.core import calendar
 from lagebild.core.arrays import Floats, Ints, divide, lag, rolling_sum
@@ -140,7 +140,7 @@ def _joined(design: Design, held: Mapping[str, Floats]) -> tuple[list[list[str]]
     unit = divide(rows, lengths * (lengths > 1e-6), 0)
     flat = mean.reshape(-1, len(held)).T
     same = np.array([[np.allclose(a, b) and np.ptp(a) > 0 for b in flat] for a in flat])
-    size, group = connected_components((unit.T @ unit > _TOGETHER) | same)
+    size, group = sparse.csgraph.connected_components((unit.T @ unit > _TOGETHER) | same)
     names = [[name for name, g in zip(held, group, strict=True) if g == n] for n in range(size)]
     return names, np.stack([levels[:, :, group == n].mean(axis=2) for n in range(size)], axis=2)
 
