@@ -25,7 +25,7 @@ def read(table: Table, options: Options) -> Source:
     repeated = text.filter(text.drop(ROW).is_duplicated())
     target, *others = (name for name in TARGETS if name in assigned)
     is_one = text[assigned[target].header].str.contains(r"^1([.,]0+)?$")
-    only_ones = not others and target in FLOWS and is_one.all()
+    only_ones = not others and target in FLOWS and is_one.fill_null(False).all()
     is_list = repeated.height > 2 or columns.lists_persons(table)  # one pair may be a copy
     if only_ones and is_list and "as_of" not in assigned:
         as_list = replace(options, counts=target)
