@@ -63,6 +63,7 @@ def run(
         uvicorn.Server(config).run([listener])
     finally:
         app.state.jobs.cancel_all()
+        workers.Workers.sideline = None
 
 
 def _access(address: Address, password: str | None, *, is_open_to_read: bool) -> Access:
