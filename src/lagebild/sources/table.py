@@ -15,7 +15,7 @@ from lagebild.core.errors import InputError, Message, some
 from lagebild.sources import files
 
 ROW = "row"  # the column with each row's line number in the file
-HEADER = " header"  # where many columns were made one: that from which the count came
+HEADER = " header"  # ends the name of a column that says which header each of another's cells had
 _SEPARATORS = (",", ";", "\t", "|")
 _TITLE_LINES = 40
 _NO_VALUE = ["", "NA", "N/A", "n/a", "na", "NaN", "nan", "null", "NULL", "None", "#N/A", "#NV"]
@@ -203,7 +203,7 @@ def _cells(line: str, separator: str) -> list[str]:
 def refuse_cell(rows: pl.DataFrame, column: str, value: str | None, why: Message) -> InputError:
     """Return an error that names the first row in which a column has a value."""
     found = rows.filter(pl.col(column).eq_missing(value)).row(0, named=True)
-    row, column, shown = found[ROW], found.get(HEADER, column), (value or "")[:60]
+    row, column, shown = found[ROW], found.get(column + HEADER, column), (value or "")[:60]
     return InputError(
         f"Row {row}, column '{column}': '{shown}' {why.en}",
         f"Zeile {row}, Spalte '{column}': '{shown}' {why.de}",

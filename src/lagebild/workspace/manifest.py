@@ -21,7 +21,6 @@ class Stored(BaseModel):
     about: About
     first: date | None
     last: date | None
-
     files: dict[str, str]  # for each of the source's tables that has rows, its Parquet file
 
 

@@ -15,7 +15,6 @@ from lagebild.workspace.lists import Lists, Series, series
 _KEY = ["disease", "target", "location", "days", "date"]
 _NONE = counts.SCHEMA.to_frame().select(*_KEY, "value")
 _LEAST_SHARE = 0.9  # of the total before, that a later export of the same days usually has
-_CHANGED = pl.col("value") != pl.col("before")
 
 
 def revise(entries: Sequence[Entry], add: Sequence[Source], remove: Iterable[str] = ()) -> Revised:
@@ -102,7 +101,7 @@ def _outcomes(changes: dict[About, pl.DataFrame], after: pl.DataFrame) -> Iterat
     """Name the tables whose changes are not used, and those that change more than is usual."""
     unused = []
     for about, shared in changes.items():
-        changed = shared.filter(_CHANGED)
+        changed = shared.filter(pl.col("value") != pl.col("before"))
         if changed.is_empty():
             continue
         target, then, now = _sums(shared)

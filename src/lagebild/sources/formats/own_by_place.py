@@ -8,7 +8,7 @@ import polars as pl
 from lagebild.core import ages, counts
 from lagebild.core.counts import ALL, UNKNOWN
 from lagebild.core.source import Source
-from lagebild.sources import hints, labels, numbers
+from lagebild.sources import hints, labels
 from lagebild.sources.options import Options
 from lagebild.sources.own import columns, tidy
 from lagebild.sources.own.columns import Column
@@ -45,8 +45,8 @@ def read(table: Table, options: Options) -> Source:
     split = "age_group" if groups and all(map(ages.span, groups)) else "location"
     target = hints.target(table, options)
     long = text.unpivot(list(heads), index=[ROW, *index], variable_name=split, value_name=target)
-    long = long.with_columns(pl.col(split).replace(heads))
-    numbers.parse(long.rename({split: HEADER}), target, table.separator)  # to name a wrong cell
+    head = pl.col(split).replace(heads)
+    long = long.with_columns(head, head.alias(target + HEADER))
     en, de = ("place", "ein Ort") if split == "location" else ("age group", "eine Altersgruppe")
     table.note(f"Each column is read as one {en}.", f"Jede Spalte gilt als {de}.")
     return tidy.source(long, table, assigned | {n: Column(n) for n in (split, target)}, options)

@@ -68,6 +68,8 @@ def source(
 
 def _without_repeats(rows: pl.DataFrame, key: list[str], table: Table) -> pl.DataFrame:
     distinct = check_unique(rows, key)
+    if distinct.height == rows.height:
+        return rows
     if lines := some(rows.join(distinct, ROW, how="anti")[ROW].unique().sort()):
         table.note(
             f"Counted once, as it repeats an earlier one: row {lines}.",
