@@ -1,5 +1,6 @@
 """Own tables for the same days: which one counts, and what the user is told."""
 
+import re
 from datetime import date, timedelta
 
 import pytest
@@ -128,3 +129,97 @@ def test_a_file_that_is_read_again_as_another_disease_names_its_first_reading(co
         lagebild.import_files(counts([5] * 3), disease="influenza")
     lagebild.remove(mistake)
     assert lagebild.status()["disease"].to_list() == ["influenza"]
+
+
+def follow_the_advice(warnings):
+    (command,) = {found for w in warnings for found in re.findall(r"`lagebild remove (.+?)`", str(w))}
+    lagebild.remove(*command.split())
+
+
+@pytest.mark.parametrize("mistyped", [-300, 30])
+@pytest.mark.parametrize("more_days", [0, 3])
+def test_a_list_with_a_mistyped_date_is_named_for_removal(listing, mistyped, more_days):
+    right = [(n, "town") for n in range(5 + more_days)]
+    lagebild.import_files(listing("wrong.csv", [*right[:5], (mistyped, "town")]))
+    with listening() as heard:
+        lagebild.import_files(listing("right.csv", [*right, (2, "town")]))
+    follow_the_advice(heard)
+    assert cases() == [1, 1, 2, 1, 1] + [1] * more_days
+
+
+def test_a_good_table_that_comes_again_names_the_wrong_one_that_replaced_it(counts):
+    good = counts([3] * 5, name="good.csv")
+    lagebild.import_files(good)
+    lagebild.import_files(counts([30, 3, 3, 3, 3], name="wrong.csv"))
+    with listening() as heard:
+        lagebild.import_files(good)
+    follow_the_advice(heard)
+    assert cases() == [3] * 5
+
+
+def test_a_table_that_loses_to_another_by_its_later_years_names_the_one_for_its_days(counts):
+    lagebild.import_files(counts({"town": [1] * 5, "b": [1] * 5}, FIRST, name="same.csv"))
+    lagebild.import_files(counts({"town": [1] * 5, "b": [1] * 5}, day(400), name="later.csv"))
+    with pytest.warns(InputWarning, match="taken as newer: same.csv,"):
+        lagebild.import_files(counts([9] * 5, FIRST))
+
+
+def test_a_place_under_a_new_name_is_said_to_count_twice(counts):
+    lagebild.import_files(counts({"twon": [3] * 5, "b": [3] * 5}, parent="all"))
+    with pytest.warns(InputWarning, match="town instead of twon") as heard:
+        lagebild.import_files(counts({"town": [3] * 7, "b": [3] * 7}, parent="all"))
+    follow_the_advice(w.message for w in heard)
+    assert cases("all") == [6] * 7
+
+
+def test_a_list_that_wipes_out_a_small_town_says_so(listing):
+    lagebild.import_files(listing("all.csv", [(n, t) for n in range(5) for t in [*"aaaaaaaaaab"]]))
+    with pytest.warns(InputWarning, match="no case in b, so the 5 that were stored"):
+        lagebild.import_files(listing("a.csv", [(n, "a") for n in range(6)] * 10))
+
+
+def test_a_list_of_one_disease_does_not_wipe_out_a_rarer_one(write):
+    def listed(names, days):
+        rows = "".join(f"{day(n)};{name}\n" for n in range(days) for name in names)
+        return write("Meldedatum;Erreger\n" + rows)
+
+    lagebild.import_files(listed(["Influenza"] * 20 + ["RSV"], 7))
+    with pytest.raises(InputError, match=r"Of rsv .* lists 0, where your other tables have 7"):
+        lagebild.import_files(listed(["Influenza"] * 20, 9))
+
+
+def test_a_list_that_continues_another_in_a_new_town_is_listed_as_imported(listing):
+    lagebild.import_files(listing("first.csv", [(0, "a"), (1, "a")]))
+    stored = lagebild.import_files(listing("second.csv", [(2, "a"), (3, "b")]))
+    assert stored["source"].to_list() == ["second.csv"]
+
+
+@pytest.mark.parametrize("weeks", [1, 4])
+def test_a_single_date_after_weekly_ones_is_not_taken_for_a_day(counts, write, weeks):
+    lagebild.import_files(counts([70] * weeks, day(4), step=7))
+    with pytest.raises(InputError, match=f"write 2021-W{9 + weeks}"):
+        lagebild.import_files(counts([77], day(4 + 7 * weeks)))
+    lagebild.import_files(write(f"date,location,cases\n2021-W{9 + weeks},town,77\n"))
+    assert cases(weekly=True)[-1] == 77
+
+
+def test_a_single_day_may_follow_daily_counts(counts):
+    lagebild.import_files(counts([5] * 8, FIRST))
+    lagebild.import_files(counts([6], day(8)))
+    assert cases() == [5] * 8 + [6]
+
+
+@pytest.mark.parametrize("start", [5, 7])
+def test_running_totals_from_a_later_day_do_not_count_the_earlier_cases_again(counts, start):
+    running = [1, 2, 3, 4, 5, 6, 7, 9, 11, 15, 16]
+    lagebild.import_files(counts(running[:7], FIRST), cumulative=True)
+    with pytest.raises(InputError, match="would then count twice"):
+        lagebild.import_files(counts(running[start:], day(start)), cumulative=True)
+    lagebild.import_files(counts(running, FIRST), cumulative=True)
+    assert sum(cases()) == 16
+
+
+def test_running_totals_may_start_anew_with_a_season(counts):
+    lagebild.import_files(counts([1, 4, 9], FIRST), cumulative=True)
+    lagebild.import_files(counts([2, 3, 5], day(3)), cumulative=True)
+    assert cases() == [1, 3, 5, 2, 1, 2]

@@ -59,7 +59,8 @@ def sources(
     rows = []
     for feed, source in merged:
         about = source.about
-        if only is None or any((o.feed or o.digest) == (about.feed or about.digest) for o in only):
+        held = {about.feed, *(entry.source.about.digest for entry in feed)} - {""}
+        if only is None or any(held & {other.feed, other.digest} for other in only):
             notes = " ".join(notice.text(lang) for notice in about.notices)
             same = {"source": about.name, "format": about.format, "credit": about.credit}
             rest = {"publications": len(feed), "id": about.identifier, "notes": notes}

@@ -41,7 +41,8 @@ def _path(item: FilePath | Table, spare: Path) -> Path:
     if isinstance(item, pl.DataFrame):
         item.write_csv(spare)
     elif hasattr(item, "to_csv"):
-        item.to_csv(spare, index=any(item.index.names) or item.index.dtype.kind == "M")
+        is_dated = str(item.index.dtype).startswith(("datetime", "period"))
+        item.to_csv(spare, index=any(item.index.names) or is_dated)
     else:
         kind = type(item).__name__
         raise InputError(

@@ -29,7 +29,7 @@ class Dataset:
         self.sources = sorted(places.with_new_districts(sources), key=Source.precedence)
         self._rows: dict[str, list[tuple[Source, pl.DataFrame]]] = {}
         for source in self.sources:
-            for target, part in counts.by_target(source.counts.filter(disease=disease)).items():
+            for target, part in counts.by_target(source.counts_of(disease)).items():
                 self._rows.setdefault(target, []).append((source, part))
         self._rows.get("deaths", []).sort(key=lambda part: not part[0].about.deaths_by_report_date)
         self.targets = [target for target in counts.TARGETS if target in self._rows]

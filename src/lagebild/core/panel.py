@@ -153,10 +153,12 @@ def _layer(
         wanted == counts.ALL or (rows[name] == wanted).any()
         for name, wanted in zip(("age_group", "sex"), group, strict=True)
     )
+    period: int = (known if listing else cells).select(pl.max("days")).item() or 1
     if listing and has_group and not known.is_empty():
-        start = counts.span(known)[0]
-        end = known.select(pl.max("as_of")).item() or min(as_of, source.newest())
-        values[(start - first).days : (end - first).days, list(column.values())] = 0
+        start, end = counts.span(known)[0], min(as_of, source.newest())
+        if source.about.rank < Rank.OWN:  # nothing is known between two publications
+            end = known.select(pl.max("as_of")).item() or end
+        values[(start - first).days : (end - first).days : period, list(column.values())] = 0
     day = (cells["date"] - first).dt.total_days().to_numpy()
     place = cells["location"].replace_strict(column, return_dtype=pl.Int64).to_numpy()
     values[day, place] = cells["value"].to_numpy()
@@ -167,8 +169,7 @@ def _layer(
         extra[above] = extra.get(above, 0) + np.nan_to_num(values[:, n])
     values = values[:, : len(regions)]
     _add_totals(values, regions, target, extra)
-    is_weekly = target in counts.FLOWS and (cells["days"] == 7).any()
-    return values, _has_sunday(values, first) & is_weekly
+    return values, _has_sunday(values, first) & (target in counts.FLOWS and period == 7)
 
 
 def _add_totals(

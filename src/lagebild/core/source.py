@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from lagebild.core import counts
+from lagebild.core.calendar import DAY
 from lagebild.core.errors import Message
 
 INCOMPLETE_DAYS = 3  # at the end of an RKI publication of daily counts
@@ -78,7 +79,12 @@ class About:
     stands_in_until: date | None = None  # for the days before a feed's first publication
     absent_is_zero: bool = False  # a list of cases, unlike a table of counts
     deaths_by_report_date: bool = False  # dated by their case's report, not by the death
+    opens_with_total: bool = False  # its first counts are running totals, taken as new ones
     notices: tuple[Message, ...] = ()
+
+    @property
+    def is_own_list(self) -> bool:
+        return self.rank == Rank.OWN and self.absent_is_zero
 
     @property
     def identifier(self) -> str:
@@ -108,6 +114,21 @@ class Source:
         if not self.counts["disease"].null_count():
             return self
         return replace(self, counts=self.counts.with_columns(pl.col("disease").fill_null(disease)))
+
+    def counts_of(self, disease: str) -> pl.DataFrame:
+        """An own list covers each of its diseases from its first day to its last."""
+        rows = self.counts.filter(disease=disease)
+        if rows.is_empty() or not self.about.is_own_list:
+            return rows
+        ends = set(counts.span(self.counts)) - set(counts.span(rows))
+        is_revised = counts.has_revisions(rows)
+        zeros = (
+            rows.head(1).with_columns(
+                date=day, as_of=pl.lit(day + DAY if is_revised else None, pl.Date), value=0.0
+            )
+            for day in sorted(ends)
+        )
+        return pl.concat([rows, *zeros])
 
     def newest(self) -> date:
         """Return the day on which the source's last count was known."""

@@ -27,13 +27,19 @@ _SHAPES = {
         "excel": r"(?P<n>[1-7]\d{4})(?:[.,]\d+)?",
         "week": r"(?P<y>\d{4})[-/_ ]?K?W[- ]?(?P<w>\d\d?)",
         "week_first": r"K?W ?(?P<w>\d\d?)[-/. ]+(?P<y>\d{4})",
+        "week_span": r"(?P<start>\d{4}-\d\d-\d\d)/(?P<y>\d{4})-(?P<m>\d\d)-(?P<d>\d\d)",  # pandas
     }.items()
 }
 _BARE_WEEK = r"(?i)^(?:K?W ?)?(\d\d?)$"
+_WEEK_AND_YEAR, _YEAR_AND_WEEK = r"^(\d\d?)[-/.](20\d\d)$", r"^(20\d\d)[-/._]?(\d\d?)$"
 _EXCEL_ZERO = date(1899, 12, 30)
 _NOT_A_DATE = Message(
     "is not a date. Write it as 2021-11-22 or 22.11.2021, or a week as 2021-W47.",
     "ist kein Datum. Schreiben Sie 22.11.2021 oder 2021-11-22, eine Woche als 2021-KW47.",
+)
+_NO_DATE = Message(
+    "is empty. Write the date in every row, without merged cells.",
+    "ist leer. Schreiben Sie das Datum in jede Zeile, ohne verbundene Zellen.",
 )
 _AMBIGUOUS = Message(
     "may have the day or the month first. Say which: --date-order day-first or month-first.",
@@ -54,6 +60,17 @@ def is_date(text: str) -> bool:
 
 def is_bare_week(text: str) -> bool:
     return re.fullmatch(_BARE_WEEK, text) is not None
+
+
+def is_week_number(text: str) -> bool:
+    """Tell what is a week, with or without its year, once something says that it is one."""
+    return any(re.match(shape, text) for shape in (_BARE_WEEK, _WEEK_AND_YEAR, _YEAR_AND_WEEK))
+
+
+def as_weeks(column: str) -> pl.Expr:
+    """Write 45/2026 and 2026-45 as 2026-W45."""
+    weeks = pl.col(column).str.replace(_WEEK_AND_YEAR, "${2}-W${1}")
+    return weeks.str.replace(_YEAR_AND_WEEK, "${1}-W${2}")
 
 
 def parse_bare_weeks(rows: pl.DataFrame, column: str, year: int | pl.Expr) -> pl.Series:
@@ -92,7 +109,7 @@ def parse(
     shapes = {}
     for text in rows[column].unique(maintain_order=True):
         if (shape := _shape(text or "")) is None:
-            raise refuse_cell(rows, column, text, _NOT_A_DATE)
+            raise refuse_cell(rows, column, text, _NOT_A_DATE if text else _NO_DATE)
         shapes[text] = shape
     either = {text: parts for text, (name, parts) in shapes.items() if name == "either"}
     order = order or _settle_order(either.values())
@@ -134,6 +151,11 @@ def _day(parts: dict[str, str], *, swap: bool) -> date:
         raise ValueError(year)
     if "w" in parts:
         return calendar.iso_week_end(year, int(parts["w"]))
+    if "start" in parts:
+        start = date.fromisoformat(parts["start"])
+        if date(year, int(parts["m"]), int(parts["d"])) - start != 6 * calendar.DAY:
+            raise ValueError(start)
+        return calendar.iso_week_end(*(start + 3 * calendar.DAY).isocalendar()[:2])
     day, month = (parts["m"], parts["d"]) if swap else (parts["d"], parts["m"])
     return date(year, int(month) if month.isdigit() else _months()[month.lower()[:3]], int(day))
 

@@ -39,7 +39,8 @@ def year(table: Table, options: Options) -> int:
 
 
 def named_target(table: Table, options: Options) -> str | None:
-    words = names.words(" ".join([table.name, *(cell for line in table.above for cell in line)]))
+    title = " ".join([table.name, *(cell for line in table.above for cell in line)])
+    words = names.words(re.sub(r"(?i)(ohne|without|excluding)[ _][^\W_]+", "", title))
     found = (t for t, stems in _TARGETS.items() if any(re.match(stems, word) for word in words))
     return options.counts or next(found, None)
 

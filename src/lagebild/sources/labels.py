@@ -15,6 +15,8 @@ from lagebild.core.regions import Regions, ambiguous, former_key
 from lagebild.sources.table import Table, plain
 
 _TOTAL = {"all", "alle", "total", "gesamt", "insgesamt", "summe", "sum", "all_ages", "both"}
+_TOTAL |= {"zusammen", "gesamtsumme", "gesamtergebnis", "grand_total"}
+_WHOLE = {"kreis", "landkreis", "stadt", "land", "kreisgebiet", "orte", "gemeinden", "district"}
 _UNKNOWN = {"", "unknown", "unbekannt", "nicht_erhoben", "nicht_ermittelbar", "ohne_angabe"}
 _MOSTLY = 0.8  # of a column's names must be German regions' for the rest to be unknown districts
 _SEXES = {
@@ -25,7 +27,7 @@ _SEXES = {
 
 
 def is_total(label: str) -> bool:
-    return plain(label) in _TOTAL
+    return "_".join(word for word in plain(label).split("_") if word not in _WHOLE) in _TOTAL
 
 
 def is_key(label: str) -> bool:

@@ -113,7 +113,7 @@ def _with_feed(source: Source) -> Source:
     is_register = source.about.credit and "icu_free" in rows["target"]
     targets = rows["target"].unique().sort()[: 0 if is_register else None]
     diseases, kinds = rows["disease"].unique().sort(), [*targets, str(rows["days"].max()), *split]
-    if source.about.rank == Rank.OWN and source.about.absent_is_zero:  # see workspace/lists.py
+    if source.about.is_own_list:  # see workspace/lists.py
         name = f"{_hash(*kinds)[:12]} {_hash(*diseases, *places)[:12]}"
     else:
         name = _hash(*diseases, *kinds, *places)[:12]

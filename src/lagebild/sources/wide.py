@@ -1,5 +1,6 @@
 """Tables with one column for each date."""
 
+import re
 from collections.abc import Mapping
 
 import polars as pl
@@ -13,7 +14,15 @@ _PLACES = ("location", "country", "province")
 
 def date_columns(table: Table) -> dict[str, str]:
     """Return the headers that are dates, by their column's name in `Table.grid`."""
-    return {f"c{n}": label for n, label in enumerate(table.labels) if dates.is_date(label)}
+    heads = {f"c{n}": label for n, label in enumerate(table.labels)}
+    return {name: label for name, label in heads.items() if dates.is_date(label)} or _weeks(heads)
+
+
+def _weeks(heads: dict[str, str]) -> dict[str, str]:
+    """Return those such as KW 45 or 45/2026. Neither 45 nor 11/2026 need be a week."""
+    found = {name: label for name, label in heads.items() if dates.is_week_number(label)}
+    is_sure = re.compile(r"(?i)k?w ?\d+|(1[3-9]|[2-5]\d)\D\d{4}|\d{4}\D(1[3-9]|[2-5]\d)").fullmatch
+    return found if any(map(is_sure, found.values())) else {}
 
 
 def by_date(table: Table, keys: Mapping[str, str], value: str) -> pl.DataFrame:

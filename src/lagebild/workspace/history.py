@@ -34,6 +34,10 @@ class Entry:
         return cls(source, *(() if source.counts.is_empty() else counts.span(source.counts)))
 
     @property
+    def span(self) -> tuple[date, date]:
+        return self.first or date.min, self.last or date.min
+
+    @property
     def day(self) -> date:
         """When it was published: as it says, or else as early as it can have been."""
         return self.source.about.published or (self.last + DAY if self.last else date.min)

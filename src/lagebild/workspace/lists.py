@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from lagebild.core import counts, germany
-from lagebild.core.source import Rank, Source
+from lagebild.core.source import Source
 from lagebild.workspace.history import Entry
 
 Series = tuple[str, str]  # a disease and a place
@@ -48,8 +48,7 @@ def series(source: Source) -> set[Series]:
 
 
 def _is_list(entry: Entry) -> bool:
-    about = entry.source.about
-    return about.rank == Rank.OWN and about.absent_is_zero and bool(about.feed)
+    return entry.source.about.is_own_list and bool(entry.source.about.feed)
 
 
 def _may_be_neighbours(some: Set[Series], others: Set[Series]) -> bool:

@@ -1,18 +1,27 @@
-"""A user's own table with one row for each date, and one column for each place or age group."""
+"""A user's own table with one row for each date, and one column for each place or group."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import polars as pl
 
-from lagebild.core import ages, counts
+from lagebild.core import ages, counts, profiles
 from lagebild.core.counts import ALL, UNKNOWN
+from lagebild.core.errors import InputError, some
 from lagebild.core.source import Source
 from lagebild.sources import hints, labels
 from lagebild.sources.options import Options
 from lagebild.sources.own import columns, tidy
 from lagebild.sources.own.columns import Column
-from lagebild.sources.table import HEADER, ROW, Table
+from lagebild.sources.table import HEADER, ROW, Table, plain
+
+_SPLITS = {
+    "location": ("place", "ein Ort"),
+    "age_group": ("age group", "eine Altersgruppe"),
+    "sex": ("sex", "ein Geschlecht"),
+    "disease": ("disease", "eine Krankheit"),
+}
 
 
 def matches(table: Table, options: Options) -> bool:
@@ -41,17 +50,40 @@ def read(table: Table, options: Options) -> Source:
         table, labels=tuple(f"c{n}" if n in others else c for n, c in enumerate(table.columns))
     )
     text = tidy.dated_rows(numbered, [*index, *heads])
-    groups = {labels.age(label) for label in others.values()} - {ALL, UNKNOWN}
-    split = "age_group" if groups and all(map(ages.span, groups)) else "location"
-    target = hints.target(table, options)
+    split, target = _split(others.values()), hints.target(table, options)
     long = text.unpivot(list(heads), index=[ROW, *index], variable_name=split, value_name=target)
     head = pl.col(split).replace(heads)
     long = long.with_columns(head, head.alias(target + HEADER))
-    en, de = ("place", "ein Ort") if split == "location" else ("age group", "eine Altersgruppe")
+    en, de = _SPLITS[split]
     table.note(f"Each column is read as one {en}.", f"Jede Spalte gilt als {de}.")
-    return tidy.source(long, table, assigned | {n: Column(n) for n in (split, target)}, options)
+    columns.note_unused(table, assigned, *map(plain, others.values()))
+    assigned |= {split: Column(split), target: columns.unlabelled(target, table)}
+    return tidy.source(long, table, assigned, options)
 
 
 def _others(table: Table, assigned: dict[str, Column]) -> dict[int, str]:
     used = {"", *(column.header for column in assigned.values())}
-    return {n: label for n, label in enumerate(table.labels) if table.columns[n] not in used}
+    return {
+        n: label
+        for n, (label, header) in enumerate(zip(table.labels, table.columns, strict=True))
+        if header not in used and not columns.is_aside(header)
+    }
+
+
+def _split(heads: Collection[str]) -> str:
+    groups = {labels.age(label) for label in heads} - {ALL, UNKNOWN}
+    if groups and all(map(ages.span, groups)):
+        return "age_group"
+    if {"male", "female"} <= set(labels.sexes(pl.Series(list(heads)))):
+        return "sex"
+    diseases = [profiles.disease_name(head) for head in heads]
+    if not any(profile.disease in diseases for profile in profiles.built_in()):
+        return "location"
+    if twice := some(
+        h for h, name in zip(heads, diseases, strict=True) if diseases.count(name) > 1
+    ):
+        raise InputError(
+            f"The columns {twice} are the same disease. Add them up, or remove one.",
+            f"Die Spalten {twice} sind dieselbe Krankheit. Addieren oder entfernen Sie sie.",
+        )
+    return "disease"

@@ -14,7 +14,9 @@ from lagebild.sources.own import columns, tidy
 from lagebild.sources.own.columns import Column
 from lagebild.sources.table import ROW, Table, plain
 
-_NUMBER = re.compile(r"-?[\d ]+([.,]\d+)?")
+_NUMBER = r"^-?[\d ]+([.,]\d+)*$"
+
+_IDENTIFIER = r"(^|_)(id|plz)$|nr$|nummer$"
 
 
 def matches(table: Table, options: Options) -> bool:
@@ -90,10 +92,11 @@ def _check_is_list(table: Table, assigned: dict[str, Column], options: Options) 
             f"nennen. Listen Sie diese Personen eigens auf und nutzen Sie --counts {named[0]}.",
         )
     used = {"", *(column.header for column in assigned.values())}
-    cells = zip(table.labels, table.columns, table.first_row(), strict=False)
-    numeric = [label for label, name, cell in cells if name not in used and _NUMBER.fullmatch(cell)]
+    shares = table.grid().drop(ROW).select(pl.all().str.contains(_NUMBER).mean()).row(0)
     numeric = [
-        label for label in numeric if not re.search(r"(^|_)(id|plz)$|nr$|nummer$", plain(label))
+        label
+        for label, name, share in zip(table.labels, table.columns, shares, strict=True)
+        if name not in used and (share or 0) >= 0.5 and not re.search(_IDENTIFIER, name)
     ]
     if numeric and not columns.lists_persons(table) and options.columns.get("cases") != "":
         if columns.is_rate(first := plain(numeric[0])) or columns.is_week_sum(first):

@@ -42,6 +42,12 @@ MEANINGS = tuple(_HEADERS)
 BIRTH = ("geburtsdatum", "date_of_birth", "birth_date", "dob", "geboren")
 _PERSONAL = {"vorname", "nachname", "surname", "first_name", "last_name", "adresse", "address"}
 _PERSONAL |= {"anschrift", "strasse", "street", "aktenzeichen", "patient", *BIRTH}
+_PERSONAL |= {"fall_id", "fall_nr", "fallnummer", "case_id", "patient_id", "patienten_id"}
+_ANSWERS = {"ja", "nein", "yes", "no", "wahr", "falsch", "true", "false"}
+_ASIDE = re.compile(
+    r"((lfd|laufende)_)?(nr|nummer|id)|index|wochentag|weekday|monat|month|quelle|source|"
+    r"(bemerkung|anmerkung)(en)?|(kommentar|hinweis)e?|notiz|(comment|note|remark)s?"
+)
 _UNLABELLED = ("anzahl", "count", "value", "wert", "n")  # a count, but of what is not said
 _NEW = {"new", "daily", "weekly", "neu", "neue", "anzahl", "number", "of", "reported", "gemeldete"}
 _CUMULATIVE = {"cumulative", "cumulated", "cum", "kumuliert", "kumulierte", "kumulativ", "kum"}
@@ -72,11 +78,20 @@ def assign(table: Table, options: Options) -> dict[str, Column]:
             found = [Column(name) for name in names.split() if name in headers][:1]
         if column := _only(meaning, [column for column in found if column]):
             assigned[meaning] = column
-    unlabelled = next((name for name in _UNLABELLED if name in headers), None)
-    if unlabelled and "date" in assigned and not has_counts(assigned) and "cases" not in chosen:
-        cumulative = not _CUMULATIVE.isdisjoint(plain(table.name).split("_"))
-        assigned[hints.named_target(table, options) or "cases"] = Column(unlabelled, cumulative)
+    bare = next((name for name in _UNLABELLED if name in headers), None)
+    if bare and "date" in assigned and not has_counts(assigned) and "cases" not in chosen:
+        assigned[hints.named_target(table, options) or "cases"] = unlabelled(bare, table)
     return assigned
+
+
+def unlabelled(header: str, table: Table) -> Column:
+    """Where no header describes the counts, the file's name may say that they are totals."""
+    return Column(header, not _CUMULATIVE.isdisjoint(plain(table.name).split("_")))
+
+
+def names_count(header: str) -> bool:
+    names = [name for target in TARGETS for name in _HEADERS.get(target, "").split()]
+    return _count_column(header, names) is not None
 
 
 def has_counts(assigned: dict[str, Column]) -> bool:
@@ -108,7 +123,16 @@ def not_a_count(header: str) -> tuple[str, str]:
 
 
 def lists_persons(table: Table) -> bool:
-    return not _PERSONAL.isdisjoint(table.columns)
+    """Some header is about a person, or what would be a count says yes or no."""
+    cells = zip(table.columns, table.first_row(), strict=False)
+    answered = any(names_count(header) and plain(cell) in _ANSWERS for header, cell in cells)
+    return answered or not _PERSONAL.isdisjoint(table.columns)
+
+
+def is_aside(header: str) -> bool:
+    """Tell a row's number, a remark or a derived figure from a column of places or of counts."""
+    is_time = header in f"{_HEADERS['date']} {_HEADERS['year']}".split()
+    return is_time or bool(_ASIDE.fullmatch(header)) or is_rate(header) or is_week_sum(header)
 
 
 def note_unused(table: Table, assigned: dict[str, Column], *also_used: str) -> None:

@@ -1,6 +1,7 @@
 """From cells of text, one row per date and group, to a source. Every own layout ends here."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -21,7 +22,7 @@ from lagebild.core.source import (
 from lagebild.sources import dates, districts, hints, labels, numbers
 from lagebild.sources.options import Options
 from lagebild.sources.own import columns as own_columns
-from lagebild.sources.own import totals
+from lagebild.sources.own import merged, totals
 from lagebild.sources.own.columns import Column
 from lagebild.sources.table import ROW, Table, check_unique, refuse_cell
 
@@ -32,10 +33,14 @@ def dated_rows(table: Table, headers: list[str]) -> pl.DataFrame:
     """Read the columns, the date's first, without subtotals."""
     weeks = headers[0] in own_columns.WEEK_HEADERS
     text = table.read(
-        headers, lambda c: dates.looks_like_date(c) or (weeks and dates.is_bare_week(c))
+        headers, lambda c: dates.looks_like_date(c) or (weeks and dates.is_week_number(c))
     )
-    sums = [cell for cell in text[headers[0]].drop_nulls().unique() if labels.is_total(cell)]
-    return text.filter(~pl.col(headers[0]).is_in(sums).fill_null(False))
+    return _without_totals(text, headers[0])
+
+
+def _without_totals(text: pl.DataFrame, header: str) -> pl.DataFrame:
+    sums = [cell for cell in text[header].drop_nulls().unique() if labels.is_total(cell)]
+    return text.filter(~pl.col(header).is_in(sums).fill_null(False))
 
 
 def names_weeks(written: pl.Series) -> bool:
@@ -45,6 +50,11 @@ def names_weeks(written: pl.Series) -> bool:
 def source(
     text: pl.DataFrame, table: Table, columns: Mapping[str, Column], options: Options
 ) -> Source:
+    text = _with_totals_named(text, table, columns)
+    keys = [columns[name].header for name in ("year", "as_of", *SERIES) if name in columns]
+    text = merged.filled(text, columns["date"].header, keys, table)
+    if "disease" in columns:
+        text = _without_totals(text, columns["disease"].header)
     rows, is_german = typed(text, table, columns, options)
     series = [name for name in SERIES if name in rows.columns]
     rows = _without_repeats(rows, [*series, "date", *({"as_of"} & columns.keys())], table)
@@ -57,13 +67,31 @@ def source(
             raise InputError(*own_columns.not_a_count(column.header))
         if own_columns.is_week_sum(column.header) and "days" not in rows.columns:
             raise InputError(*own_columns.not_a_count(column.header))
-    rows = totals.as_new_counts(rows, flows, series, options, table)
+    rows, opens_with_total = totals.as_new_counts(rows, flows, series, options, table)
     described = {"regions": regions(rows), "contacts": _contacts(rows)}
     rows = rows.drop("parent", "name", "contacts", strict=False)
     if is_german:
         rows = districts.join_to_today(rows, [*targets, *({"population"} & columns.keys())])
-    about = About("own table", Rank.OWN)
+    about = About("own table", Rank.OWN, opens_with_total=opens_with_total)
     return Source(about, counts.from_columns(rows), population=people(rows), **described)
+
+
+def _with_totals_named(
+    text: pl.DataFrame, table: Table, columns: Mapping[str, Column]
+) -> pl.DataFrame:
+    """A row without a place's key is no unknown place if the name beside it says 'total'."""
+    if "location" not in columns or not text[header := columns["location"].header].null_count():
+        return text
+    groups = {column.header for name, column in columns.items() if name in SERIES}
+    grid = replace(table, notices=[]).grid()
+    cells = grid.join(text.filter(pl.col(header).is_null()), ROW, how="semi").unpivot(
+        [f"c{n}" for n, name in enumerate(table.columns) if name not in groups - {header}],
+        index=ROW,
+    )
+    said = [cell for cell in cells["value"].drop_nulls().unique() if labels.is_total(cell)]
+    names = cells.filter(pl.col("value").is_in(said)).select(ROW, "value")
+    name = pl.col(ROW).replace_strict(dict(names.rows()), default=None, return_dtype=pl.String)
+    return text.with_columns(pl.coalesce(header, name))
 
 
 def _without_repeats(rows: pl.DataFrame, key: list[str], table: Table) -> pl.DataFrame:
@@ -115,12 +143,14 @@ def _dates(
     text: pl.DataFrame, table: Table, columns: Mapping[str, Column], options: Options
 ) -> pl.Series:
     header = columns["date"].header
-    if header in own_columns.WEEK_HEADERS and dates.is_bare_week(text[header].drop_nulls()[0]):
-        if "year" in columns:
-            return dates.parse_bare_weeks(text, header, pl.col(columns["year"].header))
-        dates.check_one_year(text, header, [columns[n].header for n in SERIES if n in columns])
-        return dates.parse_bare_weeks(text, header, hints.year(table, options))
-    return dates.parse(text, header, options.date_order)
+    if header not in own_columns.WEEK_HEADERS:
+        return dates.parse(text, header, options.date_order)
+    if not dates.is_bare_week(text[header].drop_nulls()[0]):
+        return dates.parse(text.with_columns(dates.as_weeks(header)), header, options.date_order)
+    if "year" in columns:
+        return dates.parse_bare_weeks(text, header, pl.col(columns["year"].header))
+    dates.check_one_year(text, header, [columns[n].header for n in SERIES if n in columns])
+    return dates.parse_bare_weeks(text, header, hints.year(table, options))
 
 
 def _located(

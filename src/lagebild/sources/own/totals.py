@@ -18,13 +18,17 @@ def as_new_counts(
     series: list[str],
     options: Options,
     table: Table,
-) -> pl.DataFrame:
-    """Turn running totals into new counts, or warn if counts look like such totals."""
+) -> tuple[pl.DataFrame, bool]:
+    """Turn running totals into new counts, or warn if counts look like such totals.
+
+    Also tell whether there were any.
+    """
     series = [*series, "as_of"] if "as_of" in rows.columns else series
     rows = rows.sort("date", maintain_order=True)
     rising = {target: _only_rises(rows, target, series) for target in columns}
     # Deaths may hardly rise, but "total" means the same in each header of a table.
     total_runs = any(rising[t] for t, column in columns.items() if column.cumulative is None)
+    given = rows
     for target, column in columns.items():
         header = column.header
         if options.cumulative or column.cumulative:
@@ -41,7 +45,7 @@ def as_new_counts(
                 f"'{header}' sinkt so gut wie nie. Falls das eine laufende Summe ist, ergänzen Sie "
                 "--cumulative oder schreiben Sie 'kumuliert' in diesen Spaltenkopf.",
             )
-    return rows
+    return rows, rows is not given
 
 
 def _change(target: str, series: list[str]) -> pl.Expr:

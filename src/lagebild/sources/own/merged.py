@@ -1,0 +1,25 @@
+"""Labels that are written once for several rows, as in merged cells and pivot tables."""
+
+import polars as pl
+
+from lagebild.core.errors import some
+from lagebild.sources.table import Table
+
+
+def filled(text: pl.DataFrame, date: str, labels: list[str], table: Table) -> pl.DataFrame:
+    """Repeat such labels downwards, if that tells all rows apart. Otherwise empty is unknown."""
+    if not (merged := [name for name in labels if _may_be_merged(text[name])]):
+        return text
+    whole = text.with_columns(pl.col(merged).forward_fill())
+    if whole.select(date, *labels).is_duplicated().any():
+        return text
+    names = some(f"'{name}'" for name in merged)
+    table.note(
+        f"An empty cell in {names} is read as the one above it.",
+        f"Eine leere Zelle in {names} gilt wie die darüber.",
+    )
+    return whole
+
+
+def _may_be_merged(labels: pl.Series) -> bool:
+    return labels.first() is not None and 3 * labels.null_count() >= len(labels)

@@ -1,0 +1,53 @@
+"""The counts that own tables offer and those in use, in a form in which they can be compared."""
+
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from lagebild.core import counts
+from lagebild.core.source import Rank, Source
+from lagebild.workspace import replay
+from lagebild.workspace.history import Entry
+from lagebild.workspace.lists import Series, series
+
+SERIES = ["disease", "target", "location"]
+KEY = [*SERIES, "days", "date"]
+LEAST_SHARE = 0.9  # of the total before, that a later export of the same days usually has
+_NONE = counts.SCHEMA.to_frame().select(*KEY, "value")
+
+
+def is_own(source: Source) -> bool:
+    return source.about.rank == Rank.OWN and not source.counts.is_empty()
+
+
+def in_use(entries: Sequence[Entry]) -> pl.DataFrame:
+    own = replay.sources([entry for entry in entries if entry.source.about.rank == Rank.OWN])
+    layers = map(offered, sorted(filter(is_own, own), key=Source.precedence))
+    return pl.concat([_NONE, *layers]).unique(KEY, keep="last")
+
+
+def offered(source: Source, of_feed: Iterable[Series] = ()) -> pl.DataFrame:
+    """Return the newest counts over all ages and sexes, with the zeros that a list implies."""
+    parts, is_list = [_NONE], source.about.absent_is_zero
+    known = counts.as_of(source.counts, source.newest())
+    if is_list and known.height:
+        names = pl.DataFrame([*{*series(source), *of_feed}], ["disease", "location"], orient="row")
+        dates = pl.date_range(*counts.span(known), f"{known['days'][0]}d", eager=True)
+        zeros = known.select("target", "days", value=0.0).head(1).join(names, how="cross")
+        parts.append(zeros.join(dates.to_frame("date"), how="cross"))
+    for rows in known.partition_by("disease", "target"):
+        by_sex = counts.group(rows, "age_group", counts.ALL, absent_is_zero=is_list)
+        parts.append(counts.group(by_sex, "sex", counts.ALL, absent_is_zero=is_list))
+    return pl.concat(part.select(_NONE.columns) for part in parts).unique(KEY, keep="last")
+
+
+def shared(new: pl.DataFrame, use: pl.DataFrame) -> pl.DataFrame:
+    """Return the cells that both have, with the one in use as `before`."""
+    return new.join(use.rename({"value": "before"}), KEY)
+
+
+def sums(cells: pl.DataFrame) -> tuple[str, float, float]:
+    """Return the first target of shared cells, with its total before and now."""
+    target = next(name for name in counts.TARGETS if name in cells["target"])
+    then, now = cells.filter(target=target).select("before", "value").sum().row(0)
+    return target, then, now
