@@ -61,6 +61,30 @@ def test_christmas_gives_no_all_clear(germany):
     assert (row["trend"], row["flags"]) == ("unclear", "holiday")
 
 
+@pytest.mark.parametrize("year", range(2020, 2027))
+def test_neither_the_dip_at_christmas_nor_the_rebound_is_a_trend(counts, year):
+    sundays = [date.fromisocalendar(year, 46, 7) + timedelta(weeks=n) for n in range(10)]
+    dips = [9000 if 0 <= (day - date(year, 12, 26)).days < 7 else 14000 for day in sundays]
+    data = lagebild.load(counts({"00": dips}, sundays[0], step=7))
+    found = data.situation(as_of=f"{sundays[3] + timedelta(1)}..{sundays[-1] + timedelta(1)}/7")
+    assert set(found["trend"]) == {"steady", "unclear"}
+
+
+@pytest.mark.parametrize(
+    ("weeks", "trend"),
+    [([19, 37, 49, 75], "rising"), ([75, 49, 37, 19], "falling"), ([60, 60, 49, 75], "unclear")],
+)
+def test_a_small_week_may_confirm_the_trend_of_the_last_four(counts, weeks, trend):
+    assert lagebild.load(counts(weeks, step=7)).situation()["trend"].to_list() == [trend]
+
+
+def test_chance_alone_is_seldom_called_a_trend(counts):
+    clustered = np.random.default_rng(1).negative_binomial(50, 0.5, (1000, 4))  # variance 100
+    towns = {f"town {n}": weeks for n, weeks in enumerate(clustered)}
+    trends = lagebild.load(counts(towns, step=7)).situation()["trend"]
+    assert 0.03 < trends.is_in(["rising", "falling"]).mean() < 0.07
+
+
 def test_old_counts_are_called_stale(situation):
     assert "stale" in situation([40] * 42, as_of="2021-10-01")["flags"]
 

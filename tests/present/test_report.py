@@ -68,3 +68,34 @@ def test_the_exit_status_tells_an_unattended_run_what_happened(cli, counts, tmp_
     first = pages(stale.stdout.strip())[0]
     assert "do not describe today" in first
     assert "too few data" in first
+
+
+def test_a_region_whose_cases_have_ended_keeps_the_outlook_for_its_icu(
+    cli, counts, write, tmp_path
+):
+    cli("import", counts({"00": [4000] * 140}), counts({"07": [200] * 70}, name="state.csv"))
+    days = (date(2021, 7, 5) + timedelta(n) for n in range(140))
+    cli("import", write("date,location,icu\n" + "".join(f"{day},07,50\n" for day in days)))
+    assert cli("report", "--region", "07", "--out", tmp_path / "a.pdf").exit_code == 0
+    first = pages(tmp_path / "a.pdf")[0]
+    assert "too old" in first
+    assert "ICU patients" in first
+
+
+def test_the_default_region_is_one_that_is_up_to_date(cli, counts, tmp_path):
+    cli("import", counts({"00": [4000] * 70}), counts({"07312": [9] * 140}, name="own.csv"))
+    cli("report", "--out", tmp_path / "a.pdf")
+    assert "Kaiserslautern (Stadt) reported 63 cases" in pages(tmp_path / "a.pdf")[0]
+
+
+def test_a_week_that_is_not_over_is_reported_so_far(cli, counts, tmp_path):
+    cli("import", counts([70] * 9 + [9], date.today() - timedelta(weeks=9), step=7))
+    cli("report", "--out", tmp_path / "a.pdf")
+    assert "So far, town has reported 9 cases" in pages(tmp_path / "a.pdf")[0]
+
+
+def test_rates_from_a_sample_are_not_said_to_be_reported(cli, write, tmp_path):
+    rows = "".join(f"2021/22\t2021-W{week}\t00+\t1000\n" for week in range(30, 45))
+    cli("import", write(f"Saison\tKalenderwoche\tAltersgruppe\tARE_Konsultationsinzidenz\n{rows}"))
+    cli("report", "--out", tmp_path / "a.pdf")
+    assert "Estimated from a sample, " in pages(tmp_path / "a.pdf")[0]

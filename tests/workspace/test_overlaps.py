@@ -132,7 +132,9 @@ def test_a_file_that_is_read_again_as_another_disease_names_its_first_reading(co
 
 
 def follow_the_advice(warnings):
-    (command,) = {found for w in warnings for found in re.findall(r"`lagebild remove (.+?)`", str(w))}
+    (command,) = {
+        found for w in warnings for found in re.findall(r"`lagebild remove (.+?)`", str(w))
+    }
     lagebild.remove(*command.split())
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from jaxtyping import Bool, Float
 
 from lagebild.core import counts, germany
-from lagebild.core.arrays import Bools, Floats, carry_forward, last_known
+from lagebild.core.arrays import Bools, Floats, carry_forward, last_known, rolling_sum
 from lagebild.core.calendar import DAY, WEEK, weekdays
 from lagebild.core.regions import Regions
 from lagebild.core.source import INCOMPLETE_DAYS, Rank, Source
@@ -99,12 +99,9 @@ def build(
         np.copyto(weekly, new_weekly, where=taken)
         np.copyto(incomplete, late[:, None], where=taken)
         origin[taken] = number
-    if len(sources) > 1:
-        _add_totals(values, regions, target, {})
-        for region in reversed(regions):
-            if children := [child.index for child in regions.children(region)]:
-                weekly[:, region.index] |= weekly[:, children].all(axis=1)
     weekly &= _has_sunday(values, first)
+    if len(sources) > 1:
+        _add_totals(values, regions, target, {}, weekly)
     used = {
         source.about.digest: int((origin == number).sum()) / offered[number]
         for number, (source, _) in enumerate(sources)
@@ -173,12 +170,16 @@ def _layer(
 
 
 def _add_totals(
-    values: Floats, regions: Regions, target: str, remainders: dict[str, Floats]
+    values: Floats,
+    regions: Regions,
+    target: str,
+    remainders: dict[str, Floats],
+    weekly: Bools | None = None,
 ) -> None:
     """Sum the parts of each region on the days for which it has no value of its own.
 
     New counts need every part. Occupancy is summed over those that report, if most do, since
-    some districts have no hospital.
+    some districts have no hospital. `weekly` is needed, and completed, where periods may differ.
     """
     for region in reversed(regions):
         children = [child.index for child in regions.children(region)]
@@ -197,7 +198,20 @@ def _add_totals(
         if region.key in remainders:
             total = total + remainders[region.key]
         own = values[:, region.index]
+        if weekly is not None and weekly[:, [*children, region.index]].any():
+            total, is_week = _by_week(total, parts, weekly[:, children], own)
+            total[weekly[:, region.index]] = np.nan
+            weekly[:, region.index] |= is_week
         values[:, region.index] = np.where(np.isnan(own), total, own)
+
+
+def _by_week(total: Floats, parts: Floats, weekly: Bools, own: Floats) -> tuple[Floats, Bools]:
+    """Sum by the week where any part is weekly and the whole has no count. Row 0 is a Monday."""
+    by_week = weekly.any(axis=1)
+    sums = np.where(weekly, parts, rolling_sum(parts)).sum(axis=1)
+    wanted = by_week & (np.arange(len(own)) % 7 == 6) & (rolling_sum(np.isnan(own) * 1.0) == 7)
+    sums[~wanted] = np.nan
+    return np.where(by_week, sums, total), _has_sunday(sums[:, None], date.min)[:, 0]
 
 
 def _incomplete_from(source: Source, rows: pl.DataFrame, target: str, as_of: date) -> date:

@@ -79,6 +79,7 @@ class About:
     stands_in_until: date | None = None  # for the days before a feed's first publication
     absent_is_zero: bool = False  # a list of cases, unlike a table of counts
     deaths_by_report_date: bool = False  # dated by their case's report, not by the death
+    is_sampled: bool = False  # its cases are estimated from a sample's rates
     opens_with_total: bool = False  # its first counts are running totals, taken as new ones
     notices: tuple[Message, ...] = ()
 

@@ -11,12 +11,10 @@ from lagebild.core.arrays import Bools, Floats, Ints, divide, last_known, rollin
 from lagebild.core.counts import ALL
 from lagebild.core.dataset import Dataset
 from lagebild.core.regions import Region
-from lagebild.estimate import completion, flags, reproduction
+from lagebild.estimate import completion, flags, reproduction, trends
 from lagebild.estimate.nowcast import Nowcast
 
 ICU_MAX_AGE = 14  # days for which an occupancy counts as current
-_OVERDISPERSION = 2.0  # cases come in clusters, so they vary more than Poisson counts do
-_STEADY = 0.1  # weekly change on the log scale that is too small to call a trend
 
 
 def situation(
@@ -63,19 +61,18 @@ def _everywhere(
         "gap": since(repaired.gap, complete - 7),
         "batch": since(repaired.batch, complete - 7),
         "holiday": since(holidays | new_year, complete - 14),
+        "sampled": (last >= 0)
+        & any(source.about.is_sampled for source, _ in data.known_on("cases", as_of)[-1:]),
     }
     usable = ~np.any([marks[name] for name in ("too_short", "few_cases", "gap", "batch")], axis=0)
     usable &= last >= 0
     growth = np.where(usable, np.log(divide(now.clip(0.5), before.clip(0.5))), np.nan)
-    more_holidays, more_new_year = (
-        on(days, complete) - on(days, complete - 7)
-        for days in (rolling_sum(holidays * 1.0), rolling_sum(new_year * 1.0))
-    )
     doubt = on(completed.doubt(), complete)
-    margin = 1.96 * np.sqrt(_OVERDISPERSION * (1 / now.clip(1) + 1 / before.clip(1)) + doubt**2)
-    trend = _trend(growth, margin, calendar.HOLIDAY_LOSS * 2 * np.abs(more_holidays))
-    # Reports may halve over the turn of the year, so only a change against that says something.
-    trend[since(new_year, complete - 14) & (growth * more_new_year <= 0)] = "unclear"
+    last_weeks = (
+        np.array([on(sums, complete - 7 * back) for back in range(trends.WEEKS)])
+        for sums in (weeks, *(rolling_sum(days * 1.0) for days in (holidays, new_year)))
+    )
+    trend = trends.named(growth, doubt, *last_weeks)
 
     r = dict.fromkeys(("r", "r_lower", "r_upper"), np.full(len(place), np.nan))
     if serial_interval:
@@ -114,14 +111,6 @@ def _nowcast(learnt: Nowcast | None, last: Ints, place: Ints) -> dict[str, Float
         age, row = np.nonzero((learnt.rows[:, None] == last) & learnt.triangle.revised[place])
         values[row] = sums[age, place[row]].round()
     return dict(zip(("nowcast_7d", "nowcast_lower", "nowcast_upper"), values.T, strict=True))
-
-
-def _trend(growth: Floats, margin: Floats, holidays: Floats) -> np.typing.NDArray[np.str_]:
-    """Name a direction only where neither chance nor public holidays can explain it."""
-    clear = np.abs(growth) > np.maximum(margin, _STEADY) + holidays
-    steady = (np.abs(growth) <= _STEADY) & (margin < 3 * _STEADY) & (holidays == 0)
-    cases = [np.isnan(growth), clear & (growth > 0), clear, steady]
-    return np.select(cases, ["", "rising", "falling", "steady"], "unclear")
 
 
 def intensive_care(data: Dataset, as_of: date, place: Ints) -> dict[str, Floats]:

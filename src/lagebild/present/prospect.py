@@ -14,13 +14,14 @@ from lagebild.api.arguments import one_of
 from lagebild.core import calendar
 from lagebild.core.errors import Language, listening
 from lagebild.core.forecast import OCCUPANCIES, Method
-from lagebild.core.regions import Level
+from lagebild.core.regions import LEVELS, Level
 from lagebild.present import corridors, sentences
 from lagebild.present.charts import outlook
 from lagebild.present.formats import NO_VALUE
 from lagebild.present.texts import Texts
 
 _OLD_AFTER_DAYS = 21
+_IS_CURRENT = ~pl.col("flags").str.contains("stale|no_data")
 _HELPERS = 3  # neighbours that are offered to a district without an ICU
 
 
@@ -66,6 +67,23 @@ class Place:
         level: Level | None = self.data.regions(region=self.key)["level"][0]
         return level
 
+    @property
+    def levels(self) -> list[Level]:
+        """Those below the nation that have counts, the finest last."""
+        covered = set(self.data.regions()["level"])
+        return [name for name in LEVELS[1:] if name in covered]
+
+    @property
+    def usual_level(self) -> Level | None:
+        """The region's own if it is the finest, and else the finest that is mostly up to date."""
+        if self.level in self.levels[-1:]:
+            return self.level
+        for level in reversed(self.levels):
+            rows = self.data.situation(level=level, as_of=self.as_of)
+            if 2 * rows.filter(_IS_CURRENT).height > rows.height:
+                return level
+        return next(reversed(self.levels), None)
+
     def situation(self) -> dict[str, Any]:
         return self.data.situation(**self.where).row(0, named=True)
 
@@ -74,14 +92,16 @@ class Place:
 
 
 def _foremost(data: Data, day: date) -> str:
-    """Of places that lie side by side, return the one with the most cases in the last week."""
+    """Return the region that is up to date and has the most cases in the last week."""
     regions = data.regions()
-    outer = regions.filter(~pl.col("parent").is_in(regions["location"].implode()).fill_null(False))
-    if outer.height > 1:
-        with suppress(InputError):  # the data have no cases
-            rows = data.situation(region=outer["location"].to_list(), as_of=day)
-            outer = rows.sort("cases_7d", descending=True, nulls_last=True, maintain_order=True)
-    return str(outer["location"][0])
+    with suppress(InputError):  # the data have no cases
+        rows = data.situation(region=regions["location"].to_list(), as_of=day)
+        current = regions.join(rows.filter(_IS_CURRENT), "location", maintain_order="left")
+        if current.height:
+            is_inner = pl.col("parent").is_in(current["location"].implode()).fill_null(False)
+            outer = current.filter(~is_inner)
+            regions = outer.sort("cases_7d", descending=True, nulls_last=True, maintain_order=True)
+    return str(regions["location"][0])
 
 
 class Prospect:
@@ -103,13 +123,13 @@ class Prospect:
 
     def sentences(self) -> list[str]:
         t, name = self._place.t, self._place.name
+        last = {target: weeks.row(-1, named=True) for target, weeks in self.weeks.items()}
         if self._options["method"] != "default":
-            return [sentences.by_rule(t, name, self.weeks["cases"].row(-1, named=True))]
-        said = [sentences.cases_ahead(t, name, self.weeks["cases"].row(-1, named=True))]
-        if "icu" in self.weeks and "icu" in self.loads:
-            last = self.weeks["icu"].row(-1, named=True)
-            said.append(sentences.icu_ahead(t, name, last, self.loads["icu"]))
-        if "missed_lately" in self.weeks["cases"]["flags"][0]:
+            return [sentences.by_rule(t, name, last["cases"])] if "cases" in last else []
+        said = [sentences.cases_ahead(t, name, last["cases"])] if "cases" in last else []
+        if "icu" in last and "icu" in self.loads:
+            said.append(sentences.icu_ahead(t, name, last["icu"], self.loads["icu"]))
+        if "cases" in last and "missed_lately" in last["cases"]["flags"]:
             said.append(t("answer.missed_lately"))
         return said
 

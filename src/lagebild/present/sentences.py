@@ -1,6 +1,7 @@
 """Each page's answer in plain sentences, made from the numbers."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, TypeAlias
 
 from lagebild.present.texts import Texts
@@ -25,7 +26,9 @@ def situation(t: Texts, row: Row) -> str:
     spoilt = (flag for flag in ("gap", "batch", "too_short", "few_cases") if flag in flags)
     change = t.percent(abs(row["weekly_change"] or 0))
     verdict = t(f"answer.{next(spoilt, row['trend'] or 'unclear')}", change=change)
-    return t("answer.reported", counted=counted, verdict=verdict, **words)
+    how = "sampled" if "sampled" in flags else "reported"
+    how = "so_far" if row["date"] >= date.today() and "incomplete" in flags else how
+    return t(f"answer.{how}", counted=counted, verdict=verdict, **words)
 
 
 def cases_ahead(t: Texts, name: str, week: Row) -> str:

@@ -13,7 +13,7 @@ from lagebild.sources.table import ROW, Table, check_unique, refuse_cell
 
 RKI = "Robert Koch-Institut, CC BY 4.0"
 RKI_2020 = "Robert Koch-Institut, dl-de/by-2-0"
-DIVI = "Robert Koch-Institut and DIVI, Intensivregister, CC BY 4.0"
+DIVI = "Robert Koch-Institut & DIVI, Intensivregister, CC BY 4.0"
 
 
 def typed(

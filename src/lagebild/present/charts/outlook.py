@@ -19,6 +19,7 @@ from lagebild.present.texts import Texts
 PAST_WEEKS = 12
 MOST_WIDE = 2  # fans that can be told apart with their 95 % corridors
 _SETTLING_WEEKS = 4  # in which deaths that are dated by their case's report still come in
+_FAR = 8  # times all else that is shown, above which a capacity is named instead of drawn
 _HEADROOM = 3  # times all else that is shown, above which the outer corridor is cut off
 
 
@@ -38,7 +39,10 @@ def chart(
     for fan in fans:
         names = [fan.name, t("chart.corridor50"), t("chart.corridor95")]
         colours |= dict(zip(names[: 3 if len(fans) == 1 else 1], fan.colours, strict=False))
-    line = []
+    line, remarks = [], []
+    if limit is not None and limit > _FAR * _top(observed, fans, None):
+        remarks.append(t("chart.capacity_beyond", n=t.number(limit)))
+        limit = None
     if limit is not None:
         line.append({"value": limit, "label": t("chart.capacity")})
         colours[t("chart.capacity")] = style.LIMIT
@@ -46,7 +50,8 @@ def chart(
     ahead = {f"fan{n}": _ahead(t, fan, observed) for n, fan in enumerate(fans)}
     top, wide = _top(observed, fans, limit), fans if len(fans) <= MOST_WIDE else ()
     highest = max((max(fan.weeks["high95"]) for fan in wide), default=0)
-    beyond = [{"text": t("chart.beyond", n=t.rough(highest))}] * (highest > top)
+    remarks += [t("chart.beyond", n=t.rough(highest))] * (highest > top)
+    beyond = [{"text": remarks}] if remarks else []
     rows = ahead | {"observed": observed, "limit": line, "beyond": beyond}
     return style.filled(layout, rows, top=top)
 

@@ -2,15 +2,12 @@
 
 from typing import Any
 
-from lagebild.core.regions import LEVELS
 from lagebild.present.charts import choropleth
 from lagebild.present.prospect import Place
 
 
 def chart(place: Place) -> dict[str, Any] | None:
-    data, level = place.data, place.level
-    covered = set(data.regions()["level"])
-    finest = next((name for name in LEVELS[:0:-1] if name in covered), None)
+    data, level, finest = place.data, place.level, place.usual_level
     around = data.regions(region=place.key)["parent"][0] if level == finest else place.key
     table = data.situation(region=around if finest else None, level=finest, as_of=place.as_of)
     keys = set(table["location"])

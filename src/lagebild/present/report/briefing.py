@@ -62,7 +62,7 @@ def _first_page(place: Place, prospect: Prospect | str) -> Iterator[Block]:
 def _numbers(place: Place, prospect: Prospect) -> Iterator[Block]:
     t = place.t
     yield Text("heading", t("region.table"))
-    days = [t.date(day) for day in prospect.weeks["cases"]["target_end_date"]]
+    days = [t.date(day) for day in next(iter(prospect.weeks.values()))["target_end_date"]]
     rows = [
         [t(f"target.{target}"), *(sentences.estimate(t, week) for week in weeks.to_dicts())]
         for target, weeks in prospect.weeks.items()

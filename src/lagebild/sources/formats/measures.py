@@ -33,7 +33,7 @@ def read(table: Table, options: Options) -> Source:
         text = wide.by_date(table, {"location": "state", "measure": "measure"}, "level")
         keys = labels.german_places(text["location"], states=True)  # its stateID is no official key
         text = text.with_columns(location=text["location"] if keys is None else keys)
-        credit = "Steinmetz, Batzdorfer and Bosnjak (ZPID)"
+        credit = "Steinmetz, Batzdorfer & Bosnjak (ZPID)"
     else:
         country = "country_name" if table.has("country_name") else "countryname"
         named = {"location": country, "part": "regionname", "city": "cityname"}

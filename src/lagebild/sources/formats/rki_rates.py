@@ -47,9 +47,8 @@ def read(table: Table, options: Options) -> Source:
         "Das sind Raten aus einer Stichprobe. Die Fälle sind daraus hochgerechnet.",
     )
     rows = rows.with_columns(cases=(pl.col("rate") * pl.col("population") / 100_000).round())
-    source = official.source(
-        About("RKI respiratory rates", Rank.SUMMARY, official.RKI), rows, days=7
-    )
+    about = About("RKI respiratory rates", Rank.SUMMARY, official.RKI, is_sampled=True)
+    source = official.source(about, rows, days=7)
     return replace(source, population=population_table(people))
 
 

@@ -18,5 +18,5 @@ def matches(table: Table, options: Options) -> bool:
 def read(table: Table, options: Options) -> Source:
     rows = check_unique(official.read(table, options, _COLUMNS), ["label", "date"])
     disease = pl.col("label").str.to_lowercase().replace_strict(_DISEASES, default=None)
-    about = About("RKI wastewater", credit="Robert Koch-Institut and Umweltbundesamt, CC BY 4.0")
+    about = About("RKI wastewater", credit="Robert Koch-Institut & Umweltbundesamt, CC BY 4.0")
     return official.source(about, rows.with_columns(disease=disease).drop_nulls("disease"))

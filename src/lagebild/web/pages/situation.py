@@ -9,7 +9,7 @@ from fastapi import APIRouter, Response
 from lagebild import InputError
 from lagebild.core.calendar import WEEK
 from lagebild.core.forecast import FORECAST_WEEKS
-from lagebild.core.regions import LEVELS, Level
+from lagebild.core.regions import Level
 from lagebild.present import sentences
 from lagebild.present.charts import choropleth
 from lagebild.present.charts.choropleth import Show
@@ -30,10 +30,8 @@ def page(
     level: Level | None = None,
     download: TableFormat | None = None,
 ) -> Response:
-    data = view.data
-    covered = set(data.regions()["level"])
-    levels = [name for name in LEVELS[1:] if name in covered]
-    level = level if level in levels else next(reversed(levels), None)
+    data, levels = view.data, view.levels
+    level = level if level in levels else view.usual_level
     table = data.situation(level=level, as_of=view.as_of)
     if download:
         return downloads.table(table, view.file_name("situation"), download, view.t.lang)

@@ -1,0 +1,44 @@
+"""Whether cases rise or fall, beyond what chance and days off can explain."""
+
+import numpy as np
+from jaxtyping import Float
+
+from lagebild.core import calendar
+from lagebild.core.arrays import Bools, Floats
+
+WEEKS = 4
+_OVERDISPERSION = 2.0  # cases come in clusters, so they vary more than Poisson counts do
+_STEADY = 0.1  # weekly change on the log scale that is too small to call a trend
+
+
+def named(
+    growth: Float[Floats, " region"],
+    doubt: Float[Floats, " region"],
+    cases: Float[Floats, "week region"],
+    holidays: Float[Floats, "week region"],
+    new_year: Float[Floats, "week region"],
+) -> np.typing.NDArray[np.str_]:
+    """The newest week comes first. `growth` is its log change, and `doubt` its nowcast's sd."""
+
+    def is_clear(weeks: int, sds: float) -> Bools:
+        """Compare the last weeks with as many before, for a change in the way of the growth."""
+        (now, before), off, turn = (
+            (values[:weeks].sum(axis=0), values[weeks : 2 * weeks].sum(axis=0))
+            for values in (cases, holidays, new_year)
+        )
+        change = np.sign(growth) * np.log(now.clip(0.5) / before.clip(0.5))
+        allowance = calendar.HOLIDAY_LOSS * 2 * np.abs(off[0] - off[1]) / weeks
+        # Reports may halve over the turn of the year, so only a change against that says something.
+        is_real = np.where(growth > 0, turn[1], turn[0]) == 0
+        return np.asarray(is_real & (change > np.fmax(sds * sd(now, before), _STEADY) + allowance))
+
+    def sd(now: Floats, before: Floats) -> Floats:
+        noise = _OVERDISPERSION * (1 / now.clip(1) + 1 / before.clip(1))
+        return np.asarray(np.sqrt(noise + doubt**2))
+
+    # A week that is too small to prove a trend may still confirm that of the last four.
+    clear = is_clear(1, 1.96) | (is_clear(1, 1) & is_clear(2, 2.58))
+    usual = (holidays[0] == holidays[1]) & (new_year[:2].sum(axis=0) == 0)
+    steady = usual & (np.abs(growth) <= _STEADY) & (1.96 * sd(cases[0], cases[1]) < 3 * _STEADY)
+    choices = [np.isnan(growth), clear & (growth > 0), clear, steady]
+    return np.select(choices, ["", "rising", "falling", "steady"], "unclear")
