@@ -11,10 +11,10 @@ from lagebild.core.calendar import WeekEnd
 from lagebild.core.forecast import FORECAST_WEEKS, SAMPLES, Target
 from lagebild.web import rationing
 from lagebild.web.queries import Places, Table
-from lagebild.web.routes import table_of
+from lagebild.web.routes import LISTENING, table_of
 from lagebild.web.state import Current
 
-router = APIRouter(dependencies=[rationing.TURN])
+router = APIRouter(dependencies=[rationing.TURN, LISTENING])
 
 _PARTNERS = 20  # places that commuters add
 _FORECAST_RUNS = 11  # for Sobol indices; each measure adds up to two

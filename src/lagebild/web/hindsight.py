@@ -1,6 +1,5 @@
 """The JSON routes about the past: fits, the dark figure, and what measures achieved."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any, Literal
 
 import polars as pl
@@ -10,13 +9,12 @@ from pydantic import Field
 from lagebild import Data
 from lagebild.api.hindsight import LEVERS
 from lagebild.core import calendar
-from lagebild.core.errors import Message, listening
 from lagebild.present import findings
 from lagebild.web import queries, rationing, routes
 from lagebild.web.queries import Table
 from lagebild.web.state import Current
 
-router = APIRouter(dependencies=[rationing.TURN])
+router = APIRouter(dependencies=[rationing.TURN, routes.LISTENING])
 
 
 class Period(queries.Places):
@@ -70,9 +68,8 @@ class Curves(Period):
 def fit(request: Request, state: Current, query: Annotated[Fit, Query()]) -> Table:
     """The delay model's fit: parameter, estimate, lower, upper, flags. It may take a minute."""
     data = state.data(query.disease)
-    with listening() as skipped:
-        table = data.fit(**query.options(), progress=rationing.limited())
-    return _reply(request, data, table, skipped, *findings.premises(table, query.rhythm))
+    table = data.fit(**query.options(), progress=rationing.limited())
+    return _reply(request, data, table, *findings.premises(table, query.rhythm))
 
 
 @router.get("/attribute")
@@ -80,37 +77,30 @@ def attribute(request: Request, state: Current, query: Annotated[Attribution, Qu
     """Extra infections without each lever: measure, extra_percent, lower, upper, flags."""
     data, options = state.data(query.disease), query.options()
     freeze = {lever: day for lever in LEVERS if (day := options.pop(lever, None))}
-    with listening() as skipped:
-        table = data.attribute(freeze, **options, progress=rationing.limited())
-    return _reply(request, data, table, skipped, *findings.premises(table, query.rhythm))
+    table = data.attribute(freeze, **options, progress=rationing.limited())
+    return _reply(request, data, table, *findings.premises(table, query.rhythm))
 
 
 @router.get("/dark-figure")
 def dark_figure(request: Request, state: Current, query: Annotated[DarkFigure, Query()]) -> Table:
     """All infections: location, method, reported, estimated, lower, upper and more."""
     data = state.data(query.disease)
-    with listening() as skipped:
-        table = data.dark_figure(**query.options(), progress=rationing.limited())
-    return _reply(request, data, table, skipped)
+    return _reply(request, data, data.dark_figure(**query.options(), progress=rationing.limited()))
 
 
 @router.get("/measures")
 def measures(request: Request, state: Current, query: Annotated[Measures, Query()]) -> Table:
     """R under each dated measure: measure, effect_percent, lower, upper, flags."""
     data = state.data(query.disease)
-    return _reply(request, data, data.measures(**query.options()), (), "association")
+    return _reply(request, data, data.measures(**query.options()), "association")
 
 
 @router.get("/curves")
 def curves(request: Request, state: Current, query: Annotated[Curves, Query()]) -> Table:
     """Growth curves: location, curve, their parameters, both tolerances and doubling times."""
     data = state.data(query.disease)
-    with listening() as skipped:
-        table = data.curves(**query.options(), progress=rationing.limited())
-    return _reply(request, data, table, skipped)
+    return _reply(request, data, data.curves(**query.options(), progress=rationing.limited()))
 
 
-def _reply(
-    request: Request, data: Data, table: pl.DataFrame, skipped: Sequence[Message], *always: str
-) -> Table:
-    return routes.table_of(request, data, table, [*skipped, *findings.caveats(table, *always)])
+def _reply(request: Request, data: Data, table: pl.DataFrame, *always: str) -> Table:
+    return routes.table_of(request, data, table, findings.caveats(table, *always))

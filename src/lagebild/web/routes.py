@@ -1,10 +1,10 @@
 """The JSON API: one route for each method of `Data`."""
 
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
 from typing import Annotated, Any
 
 import polars as pl
-from fastapi import APIRouter, Body, Query, Request, Response
+from fastapi import APIRouter, Body, Depends, Query, Request, Response
 
 from lagebild import Data, Scenario
 from lagebild.core import settings
@@ -22,7 +22,14 @@ DESCRIPTION = (
 _EXAMPLE = [{"name": "Fewer contacts", "measure": [{"start": "2021-11-29", "contacts": 0.7}]}]
 
 
-router = APIRouter()
+async def _listening(request: Request) -> AsyncIterator[None]:
+    """Collect a route's warnings for `table_of`. Being async, it shares the route's context."""
+    with listening() as request.state.warnings:
+        yield
+
+
+LISTENING = Depends(_listening)
+router = APIRouter(dependencies=[LISTENING])
 
 
 @router.get("/about")
@@ -104,8 +111,7 @@ def capacity(
 ) -> Table:
     """The peak demand for care, and the chance and likely date of exceeding the capacity."""
     data = state.data(query.disease)
-    with listening() as left_out:
-        return table_of(request, data, data.capacity(**query.options()), left_out)
+    return table_of(request, data, data.capacity(**query.options()))
 
 
 @router.get("/backtest", dependencies=[rationing.TURN])
@@ -145,6 +151,6 @@ def table_of(
     return Table.model_construct(
         disease=data.disease,
         is_demo=data.is_demo,
-        notices=[notice.text(language(request)) for notice in notices],
+        notices=[notice.text(language(request)) for notice in (*request.state.warnings, *notices)],
         rows=whole_numbers(rows).to_dicts(),
     )
