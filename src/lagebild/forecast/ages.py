@@ -37,13 +37,9 @@ class Ages:
 
     @cached_property
     def groups(self) -> Sequence[str]:
-        """Those of the best source that has any, unless they overlap."""
-        for _, rows in reversed(self._data.known_on("cases", self._as_of)):
-            labels = sorted(set(rows["age_group"].unique()) - {ALL, UNKNOWN})
-            inside = ages.shares(labels, labels) > 0.99
-            finest = [label for n, label in enumerate(labels) if inside[:, n].sum() <= 1]
-            if len(finest) > 1:
-                return finest
+        """Those of the best source that has any."""
+        if self._groupings:
+            return self._groupings[0]
         return mixing.of(self._data, next(iter(self._data.regions))).groups
 
     def is_assumed(self, region: Region) -> bool:
@@ -110,13 +106,41 @@ class Ages:
         return mixing.group_shares(self._data, self._as_of, self.groups)
 
     @cached_property
+    def _groupings(self) -> list[list[str]]:
+        """Each source's groups without those that hold others, the best source's first."""
+        found = []
+        for _, rows in reversed(self._data.known_on("cases", self._as_of)):
+            labels = sorted(set(rows["age_group"].unique()) - {ALL, UNKNOWN})
+            inside = ages.shares(labels, labels) > 0.99
+            finest = [label for n, label in enumerate(labels) if inside[:, n].sum() <= 1]
+            if len(finest) > 1 and finest not in found:
+                found.append(finest)
+        return found
+
+    @cached_property
     def _cases(self) -> Float[Floats, "region group"]:
-        cases = np.zeros((len(self._data.regions), len(self.groups)))
-        for n, group in enumerate(self.groups if self._data.groups("age_group", "cases") else ()):
-            recent = self._data.known("cases", self._as_of, group).daily()[-_MAX_AGE:]
+        """Where only another source has ages, its rates hold within each of its groups."""
+        if not self._groupings:
+            return np.zeros(self._people.shape)
+        cases = self._recent(self.groups)
+        for groups in self._groupings[1:]:
+            theirs = self._recent(groups)
+            rates = theirs / mixing.group_shares(self._data, self._as_of, groups)
+            for row in np.flatnonzero(theirs.any(axis=1) & ~cases.any(axis=1)):
+                mine = mixing.averaged(rates[row], groups, self.groups, 0) * self._people[row]
+                cases[row] = divide(mine, mine.sum() / theirs[row].sum(), 0)
+        return cases
+
+    def _recent(self, groups: Sequence[str]) -> Float[Floats, "region group"]:
+        """A region that never had some of the groups only shares a label with them."""
+        cases, regions = [], np.arange(len(self._data.regions))
+        panels = [self._data.known("cases", self._as_of, group) for group in groups]
+        for panel in panels:
+            recent = panel.daily()[-_MAX_AGE:]
             sums = rolling_sum(recent, min(_DAYS, len(recent)))
-            cases[:, n] = np.nan_to_num(sums[last_known(sums)[-1], np.arange(len(cases))])
-        return cases.clip(0)
+            cases.append(np.nan_to_num(sums[last_known(sums)[-1], regions]).clip(0))
+        has_all = np.all([panel.observed() for panel in panels], axis=0)
+        return np.asarray(np.column_stack(cases) * has_all[:, None])
 
     def _implied_by_contacts(self, country: Region) -> Float[Floats, " group"]:
         """Return the rates at which an epidemic settles: the contacts' leading eigenvector."""

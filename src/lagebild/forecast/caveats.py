@@ -8,7 +8,7 @@ from lagebild.core.counts import GERMAN
 from lagebild.core.errors import Message, some
 from lagebild.core.regions import Region
 from lagebild.estimate.reproduction import FEW_CASES
-from lagebild.forecast import units
+from lagebild.forecast import pools, units
 from lagebild.forecast.outlook import Outlook
 from lagebild.forecast.sampling import Paths
 
@@ -122,11 +122,11 @@ def missing(outlook: Outlook, target: str, regions: Sequence[Region]) -> Message
         )
     if target == "cases" or not all(map(outlook.drivers, regions)):
         return Message(
-            f"No forecast for {where} as of {day}: too few data. It needs {units.LEAST_DAYS} "
+            f"No forecast for {where} as of {day}: too few data. It needs {pools.LEAST_DAYS} "
             f"days of cases, the last at most {units.MAX_AGE} days old. Add counts, or choose "
             "another day.",
             f"Keine Prognose für {where} zum {day:%d.%m.%Y}: zu wenige Daten. Nötig sind "
-            f"{units.LEAST_DAYS} Tage mit Fallzahlen, der letzte höchstens {units.MAX_AGE} Tage "
+            f"{pools.LEAST_DAYS} Tage mit Fallzahlen, der letzte höchstens {units.MAX_AGE} Tage "
             "alt. Ergänzen Sie Zahlen oder wählen Sie einen anderen Stichtag.",
         )
     if outlook.basis(target, regions[0]) is None:

@@ -10,9 +10,9 @@ from jaxtyping import Float
 
 from lagebild.core.arrays import Floats
 from lagebild.forecast import randomness, rhythm, severity, trend
+from lagebild.forecast.pools import Pool
 from lagebild.forecast.randomness import Draws
 from lagebild.forecast.regression import at_horizons
-from lagebild.forecast.units import Pool
 from lagebild.forecast.weeks import Tally, Weeks
 from lagebild.model import care
 

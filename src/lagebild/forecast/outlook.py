@@ -21,6 +21,7 @@ from lagebild.forecast import demand, outcomes, units
 from lagebild.forecast.ages import Ages
 from lagebild.forecast.methods import zi
 from lagebild.forecast.outcomes import Outcome, Part
+from lagebild.forecast.pools import Pool
 from lagebild.forecast.randomness import Draws
 from lagebild.forecast.reports import PAST_WEEKS, Reports
 from lagebild.forecast.weeks import Weeks
@@ -53,6 +54,7 @@ class Outlook:
         self._learnt = keeping(self._learn_outcome)
         self._place = cache(self._places)
         self._slices = cache(self._slice)
+        self._is_usual = cache(self._has_mostly)
 
     def _using(self, method: Method, rules: Rules, high_dark_figure: bool) -> "Outlook":
         """Return the same knowledge under other choices."""
@@ -73,14 +75,14 @@ class Outlook:
 
     @cached_property
     def commuting(self) -> commuting.Commuting:
-        places = [unit for pool in self.units("cases").pools for unit in pool.units]
+        places = [pool.units[n] for pool, n in self._place("cases").values()]
         peopled = [unit for unit in places if self.population[unit.index] > 0]
         # Where a state is forecast beside its districts, commuters belong to the districts.
         smallest = [u for u in peopled if set(peopled).isdisjoint(self.data.regions.within(u)[1:])]
         return commuting.between(self.data, smallest, self.population)
 
     def basis(self, target: str, region: Region) -> Basis | None:
-        """Tell what a target rests on. Counts anywhere in its country rule out assumptions."""
+        """Tell what a target rests on."""
         if target == "ventilated":
             icu = self.basis("icu", region)
             return "assumed" if icu == "observed" and not self.ventilation().is_observed else icu
@@ -108,7 +110,8 @@ class Outlook:
         found = self.observed(counted, region)
         if found and not self.data.regions.contains(region, found[0]):
             return cases
-        parts = [part for unit in found for part in self._slices(counted, unit)]
+        sliced = ((unit, self._slices(counted, unit)) for unit in found)
+        parts = [part for unit, of in sliced for part in ([unit] if unit in of else of)]
         return parts if all(map(self.drivers, parts)) else []
 
     def observed(self, target: str, region: Region) -> list[Region]:
@@ -119,7 +122,7 @@ class Outlook:
         if region.key in parts:
             return parts[region.key]
         above = (r for r in self.data.regions.lineage(region) if parts.get(r.key) == [r])
-        return [unit for unit in above if unit not in self._slices(target, unit)][:1]
+        return [unit for unit in above if list(self._slices(target, unit)) != [unit]][:1]
 
     def drivers(self, region: Region) -> list[Region]:
         """Return the units whose cases lead to a region's deaths and patients."""
@@ -149,7 +152,7 @@ class Outlook:
             else demand.Admitted(events, demand.stay(target, self.profile))
         )
 
-    def pool(self, target: str, unit: Region) -> units.Pool:
+    def pool(self, target: str, unit: Region) -> Pool:
         return self._place(target)[unit.key][0]
 
     def _counted_as(self, target: str, region: Region) -> str | None:
@@ -160,37 +163,46 @@ class Outlook:
         return next((name for name in options if self._is_counted(name, region)), None)
 
     def _is_counted(self, target: str, region: Region) -> bool:
-        lineage = self.data.regions.lineage
-        pools = self.units(target).pools if target in self.data.targets else []
-        return any(lineage(pool.units[0])[-1] == lineage(region)[-1] for pool in pools)
+        """Where most of a country has counts, a region without any has no hospital or is late."""
+        country = self.data.regions.lineage(region)[-1]
+        return bool(self.observed(target, region)) or self._is_usual(target, country)
+
+    def _has_mostly(self, target: str, country: Region) -> bool:
+        regions = self.data.regions
+        parts = self.units(target).parts if target in self.data.targets else {}
+        units = [r for r in regions.within(country) if r.key in self._place("cases")]
+        counted = sum(any(r.key in parts for r in regions.lineage(unit)) for unit in units)
+        return 2 * counted > len(units)
 
     def _slice(self, target: str, unit: Region) -> dict[Region, Part]:
-        """Share a unit out among the smaller ones that have cases, if none of them has counts."""
-        inside = self.data.regions.within(unit)[1:]
+        """Share a unit out among the smaller ones that have cases, unless most have counts.
+
+        If a few have, the slices no longer add up to it, and it stands among them whole.
+        """
+        inside, whole = self.data.regions.within(unit)[1:], {unit: Part(unit.key)}
         drivers = self.drivers(unit)
-        if (
-            not drivers
-            or drivers[0] not in inside
-            or any(r.key in self.units(target).parts for r in inside)
-        ):
-            return {unit: Part(unit.key)}
+        counted = sum(region.key in self.units(target).parts for region in inside)
+        if not drivers or drivers[0] not in inside or 2 * counted > len(drivers):
+            return whole
         sizes = [reports.shares.levels[-3:, n].sum() for reports, n in map(self.reports, drivers)]
         edges = np.cumsum([0, *sizes]) / np.cumsum(sizes)[-1]
-        return {driver: Part(driver.key, *edges[n : n + 2]) for n, driver in enumerate(drivers)}
+        parts = {driver: Part(driver.key, *edges[n : n + 2]) for n, driver in enumerate(drivers)}
+        return parts | whole if counted else parts
 
     @cached_property
     def _detection_levels(self) -> Float[Floats, " sample"]:
         return self.draws.levels(self.draws.normal(1, "detection")[0])
 
-    def _places(self, target: str) -> dict[str, tuple[units.Pool, int]]:
+    def _places(self, target: str) -> dict[str, tuple[Pool, int]]:
         pools = self.units(target).pools
-        return {unit.key: (pool, n) for pool in pools for n, unit in enumerate(pool.units)}
+        served = ((pool, int(n)) for pool in pools for n in np.flatnonzero(pool.serves))
+        return {pool.units[n].key: (pool, n) for pool, n in served}
 
-    def _learn_reports(self, pool: units.Pool) -> Reports:
+    def _learn_reports(self, pool: Pool) -> Reports:
         people = self.population[[unit.index for unit in pool.units]]
         return Reports(pool, people, self.data.regions.country(pool.units[0]), self.draws)
 
-    def _learn_outcome(self, target: str, pool: units.Pool) -> outcomes.Learnt:
+    def _learn_outcome(self, target: str, pool: Pool) -> outcomes.Learnt:
         drivers = [[self.reports(source) for source in self.drivers(unit)] for unit in pool.units]
         histories = {reports: reports.history() for reports in {r for of in drivers for r, _ in of}}
         days = len(pool.daily) + 7 * PAST_WEEKS

@@ -8,9 +8,9 @@ from jaxtyping import Float
 from lagebild.core import calendar
 from lagebild.core.arrays import Floats
 from lagebild.forecast import history, levels, rhythm, shares, trend
+from lagebild.forecast.pools import Pool
 from lagebild.forecast.randomness import Draws
 from lagebild.forecast.regression import HORIZONS, at_horizons
-from lagebild.forecast.units import Pool
 
 PAST_WEEKS = 10  # that a path reaches back, for the longest delay and stay
 _DAMPING = 0.7  # of growth from week to week, past the horizons that were learnt

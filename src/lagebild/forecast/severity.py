@@ -8,9 +8,9 @@ from jaxtyping import Float
 from lagebild.core.arrays import Floats, convolve, discounted, lag, rolling_sum
 from lagebild.forecast import drift, regression, scatter
 from lagebild.forecast.drift import Drift
+from lagebild.forecast.pools import Pool
 from lagebild.forecast.regression import HORIZONS
 from lagebild.forecast.rhythm import Rhythm
-from lagebild.forecast.units import Pool
 from lagebild.model import care
 
 _DEATH_LAGS = (0, 7, 14, 21, 28)  # mean days after the report, which the data weigh

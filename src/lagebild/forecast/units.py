@@ -5,46 +5,24 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
-from lagebild.core.arrays import Bools, Floats, Ints, carry_forward, last_known
-from lagebild.core.calendar import DAY
+from lagebild.core.arrays import Bools, Floats, carry_forward, last_known
 from lagebild.core.counts import STOCKS
 from lagebild.core.dataset import Dataset
 from lagebild.core.regions import Region, Regions
 from lagebild.estimate import completion, reporting
 from lagebild.estimate.situation import ICU_MAX_AGE
+from lagebild.forecast import pools
+from lagebild.forecast.pools import LEAST_DAYS, Pool
 
-LEAST_DAYS = 14
 MAX_AGE = 21  # days after which counts are too old to forecast from
-
-
-@dataclass(frozen=True, eq=False)
-class Pool:
-    """The units of one country, which borrow from each other, up to their last complete day."""
-
-    units: list[Region]
-    family: Int[Ints, " unit"]  # the same for the units of one state
-    first: date
-    daily: Float[
-        Floats, "day unit"
-    ]  # nowcast and repaired; missing only before a unit began to report
-    reported: Float[Floats, "day unit"]  # as they are, up to the as-of day
-    final: Bool[Bools, "day unit"]  # where that is the last word
-    silent: Bool[Bools, " unit"]  # on the last day, for which expected counts stand in
-    doubt: float  # relative standard deviation of the last week's sum, from late reports
-    weekly: bool
-    by_report_date: bool
-
-    @property
-    def last(self) -> date:
-        return self.first + (len(self.daily) - 1) * DAY
+_LEAD = 3  # days by which a region's own counts may be newer than its parts', and go unused
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
     parts: dict[str, list[Region]]  # for each region that can be forecast, its units
-    pools: list[Pool]
+    pools: list[Pool]  # a unit is forecast from the last that serves it
 
 
 def find(data: Dataset, target: str, as_of: date) -> Units:
@@ -52,7 +30,6 @@ def find(data: Dataset, target: str, as_of: date) -> Units:
     reported = panel.daily()
     completed = completion.complete(data, target, as_of)
     complete = np.where(completed.usable, completed.daily, np.nan)
-    doubt = completed.doubt()
     is_stock = target in STOCKS
     newest = last_known(complete)[-1]
     age = ICU_MAX_AGE if is_stock else MAX_AGE + 7 * panel.weekly.any(axis=0)
@@ -78,30 +55,20 @@ def find(data: Dataset, target: str, as_of: date) -> Units:
             lineage = data.regions.lineage(region)
             nested = sum(parts.get(around.key) == [around] for around in lineage)
             countries[lineage[-1].index, nested, panel.by_report_date[region.index]].append(region)
-    pools = []
-    for (country, *_), units in countries.items():
-        columns = [unit.index for unit in units]
-        last = int(np.sort(newest[columns])[len(columns) // 2])
-        daily = repaired[: last + 1, columns]
-        # Begin where nearly all of today's cases have a series, lest newcomers look like growth.
-        size = np.nansum(daily[-28:], axis=0) + 1
-        sparse = np.flatnonzero(np.isnan(daily) @ size > 0.05 * size.sum())
-        start = min(max(sparse, default=-1) + 1, max(len(daily) - LEAST_DAYS, 0))
-        pools.append(
-            Pool(
-                units,
-                np.unique([unit.parent or "" for unit in units], return_inverse=True)[1],
-                panel.first + int(start) * DAY,
-                daily[start:],
-                reported[start:, columns],
-                (completed.settled & ~silent)[start:, columns],
-                silent[last, columns] | (silent[: last + 1, columns][-LEAST_DAYS:].mean(0) > 0.2),
-                float(doubt[last, country] or np.average(doubt[last, columns], weights=size)),
-                bool(panel.weekly[last, columns].any()),
-                bool(panel.by_report_date[columns].any()),
-            )
-        )
-    return Units(parts, pools)
+    counts = pools.Counts(
+        panel.first,
+        reported,
+        repaired,
+        newest,
+        completed.settled & ~silent,
+        silent,
+        completed.doubt(),
+        panel.weekly,
+        panel.by_report_date,
+        is_stock,
+    )
+    found = (pools.of(counts, units, country) for (country, *_), units in countries.items())
+    return Units(parts, [pool for of_country in found for pool in of_country])
 
 
 def _parts(
@@ -120,9 +87,14 @@ def _parts(
             all(by_report_date[c.index] == by_report_date[region.index] for c in ready)
             or not fresh[region.index]
         )
+        agree &= not (fresh[region.index] and ready and _is_ahead(own, theirs))
         whole = len(ready) == len(children) or (is_stock and fresh[region.index])
         if ready and whole and agree:
             parts[region.key] = [unit for child in ready for unit in parts[child.key]]
         elif fresh[region.index]:
             parts[region.key] = [region]
     return parts
+
+
+def _is_ahead(own: Floats, theirs: Floats) -> bool:
+    return bool(last_known(own)[-1] > np.median(last_known(theirs)[-1]) + _LEAD)

@@ -10,9 +10,9 @@ from lagebild.core import calendar
 from lagebild.core.arrays import Bools, Floats
 from lagebild.core.calendar import DAY, WEEK, WeekEnd
 from lagebild.forecast import randomness
+from lagebild.forecast.pools import Pool
 from lagebild.forecast.randomness import Draws
 from lagebild.forecast.rhythm import Rhythm
-from lagebild.forecast.units import Pool
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from jaxtyping import Float
 from lagebild.core.arrays import Floats
 from lagebild.core.forecast import Method
 from lagebild.estimate import reproduction
+from lagebild.forecast.pools import Pool
 from lagebild.forecast.randomness import Draws
-from lagebild.forecast.units import Pool
 
 METHODS = ("trend-local", "trend-national", "worst-case")
 LEFT_OUT = 3  # last days, whose reports are not yet all in

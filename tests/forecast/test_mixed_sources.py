@@ -1,0 +1,90 @@
+"""An office's own counts beside official ones, which end earlier or are cut otherwise."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+import lagebild
+
+FIRST = date(2021, 7, 5)
+SAARLAND = ["10041", "10042", "10043", "10044", "10045", "10046"]
+
+
+@pytest.fixture
+def official(counts):
+    return counts(dict.fromkeys(SAARLAND, (40,) * 70), name="official.csv")
+
+
+@pytest.fixture
+def table(write):
+    def to_file(place, target, values):
+        rows = "".join(f"{FIRST + timedelta(n)},{place},{v}\n" for n, v in enumerate(values))
+        return write(f"date,location,{target}\n{rows}", f"{place}-{target}.csv")
+
+    return to_file
+
+
+def median(result, place, target="cases", **group):
+    return np.median(result.paths(place, target, **group)[0])
+
+
+def test_a_district_that_is_ahead_of_its_neighbours_is_forecast_from_its_own_last_day(
+    official, table
+):
+    own = table("10041", "cases", [40] * 70 + [120] * 7)
+    asked = {"region": ["10", *SAARLAND], "target": "cases", "as_of": FIRST + timedelta(77)}
+    ahead, behind = (
+        lagebild.load(*files).forecast(**asked) for files in ([official, own], [official])
+    )
+    assert 7 * 100 < median(ahead, "10041") < 7 * 250
+    np.testing.assert_array_equal(ahead.paths("10042", "cases"), behind.paths("10042", "cases"))
+    parts = sum(ahead.paths(key, "cases") for key in SAARLAND)
+    np.testing.assert_array_equal(parts, ahead.paths("10", "cases"))
+
+
+def test_an_icu_that_is_ahead_starts_from_its_own_last_day(counts, table):
+    official = counts(dict.fromkeys(SAARLAND, (40,) * 77), icu=[10] * 70 + [None] * 7)
+    data = lagebild.load(official, table("10041", "icu", [10] * 70 + [30] * 7))
+    assert median(data.forecast(region="10041", target="icu"), "10041", "icu") > 20
+
+
+def test_a_state_with_newer_counts_than_its_districts_is_forecast_from_those(official, table):
+    data = lagebild.load(official, table("10", "cases", [240] * 70 + [720] * 7))
+    assert median(data.forecast(region="10", target="cases"), "10") > 7 * 600
+
+
+@pytest.mark.parametrize("target", ["icu", "deaths"])
+def test_one_districts_own_counts_leave_the_others_their_share_of_the_states(
+    official, table, target
+):
+    data = lagebild.load(
+        official, table("10", target, [60] * 70), table("10041", target, [25] * 70)
+    )
+    result = data.forecast(region=["10", "10041", "10042"], target=target)
+    found = [median(result, key, target) for key in ("10", "10041", "10042")]
+    days = 1 if target == "icu" else 7
+    assert found == pytest.approx([60 * days, 25 * days, 10 * days], rel=0.2)
+    flags = dict(result.table().select("location", "flags").unique().rows())
+    assert flags == {"10": "", "10041": "", "10042": "share_of_state"}
+
+
+def test_one_districts_own_beds_leave_the_others_their_assumed_ones(official, table):
+    data = lagebild.load(official, table("10041", "beds", [25] * 70))
+    rows = data.forecast(region=["10", "10041", "10042"], target="beds").table()
+    flags = dict(rows.select("location", "flags").unique().rows())
+    assert flags == {"10": "assumed", "10041": "", "10042": "assumed"}
+
+
+@pytest.mark.parametrize("young", ["0-14", "0-19"])
+def test_a_states_ages_hold_though_a_district_has_other_groups(write, young):
+    def by_age(place, days, cases):
+        cells = ((FIRST + timedelta(n), *pair) for n in range(days) for pair in cases.items())
+        rows = "".join(f"{day},{place},{age},{n}\n" for day, age, n in cells)
+        return write("date,location,age_group,cases\n" + rows, f"{place}.csv")
+
+    state = by_age("10", 70, {"0-14": 100, "15-59": 100, "60+": 800})
+    own = by_age("10041", 71, {young: 5, f"{int(young[2:]) + 1}-59": 5, "60-79": 5, "80+": 5})
+    result = lagebild.load(state, own).forecast(region="10", target="cases", by="age")
+    old = sum(median(result, "10", age_group=age) for age in ("60-79", "80+"))
+    assert old == pytest.approx(7 * 800, rel=0.1)
