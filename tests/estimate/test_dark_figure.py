@@ -88,3 +88,10 @@ def test_a_stored_dark_figure_sets_the_range_that_scenarios_sample(deadly, cli, 
     assert weekly_infections(file) == pytest.approx(2 / (1 / fewest + 1 / most), rel=0.15)
     assert weekly_infections(file, high_dark_figure=True) == pytest.approx(most, rel=0.05)
     assert weekly_infections("covid-19", high_dark_figure=True) < 0.8 * most
+
+
+@pytest.mark.parametrize(("missing", "is_said"), [(0, False), (60, True)])
+def test_deaths_for_a_part_of_the_period_are_said_to_be_carried_over(counts, missing, is_said):
+    file = counts([250] * 120, date(2020, 8, 3), deaths=[None] * missing + [6] * (120 - missing))
+    found = lagebild.load(file).dark_figure(method="deaths").row(0, named=True)
+    assert (found["factor"], "deaths_in_part" in found["flags"]) == (pytest.approx(4), is_said)

@@ -162,3 +162,21 @@ def test_successive_line_lists_teach_the_delays(shared):
     came = later.situation(region="00", as_of=row["date"] + timedelta(1))["cases_7d"].item()
     assert row["cases_7d"] < row["nowcast_7d"]
     assert row["nowcast_lower"] < came < row["nowcast_upper"] < 3 * came
+
+
+def test_a_districts_history_is_used_beside_other_districts_without_one(
+    publications, counts, tmp_path
+):
+    publications(steady(90))
+    own = tmp_path / "revised.csv"
+    own.write_text(own.read_text().replace("place 0", "10041"))
+    others = counts({f"1004{n}": [1000] * 90 for n in range(2, 7)}, FIRST)
+    table = lagebild.load(own, others).nowcast(region=["10041", "10042"])
+    assert median(table.filter(location="10041")) == pytest.approx(7000, rel=0.005)
+    assert "no_revisions" in table.filter(location="10042")["flags"][0]
+
+
+def test_weekly_counts_beside_daily_ones_are_told_how_to_get_a_nowcast(counts):
+    weekly = counts({"a": [70] * 10}, FIRST, step=7, name="weekly.csv")
+    with pytest.raises(lagebild.InputError, match="name their file by itself"):
+        lagebild.load(weekly, counts({"b": [10] * 70}, FIRST)).nowcast(region="a")

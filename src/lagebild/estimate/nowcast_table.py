@@ -13,7 +13,7 @@ from lagebild.core.dataset import Dataset
 from lagebild.core.errors import InputError
 from lagebild.core.forecast import QUANTILES
 from lagebild.core.regions import Region
-from lagebild.estimate import flags, nowcast
+from lagebild.estimate import flags, nowcast, triangle
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,14 @@ def _of(
             "Sie mit --window ganze Wochen an, etwa 7 oder 14.",
         )
     columns = np.array([region.index for region in regions], dtype=np.int64)
+    is_weekly = triangle.is_weekly(data.panel(target, as_of, *group))[columns]
+    if learnt.triangle.step == 1 and is_weekly.all():
+        raise InputError(
+            "These counts are weekly, while those of other regions are daily. For their nowcast, "
+            "name their file by itself.",
+            "Diese Zahlen sind wöchentlich, die anderer Regionen täglich. Nennen Sie für ihren "
+            "Nowcast allein ihre Datei.",
+        )
     values = learnt.quantiles(periods, np.array(QUANTILES))[:, columns]
     horizon = learnt.rows - (as_of - data.first_day).days
     shown = (horizon > -request.days)[:, None] & ~np.isnan(values[..., 0])

@@ -35,16 +35,18 @@ class Triangle:
 def build(
     data: Dataset, target: str, as_of: date, group: tuple[str, str], days: int
 ) -> Triangle | None:
-    """Reach `days` back in each edition. Return nothing unless two publications are known."""
+    """Reach `days` back in each edition of the history that covers the most regions.
+
+    Return nothing unless two publications are known.
+    """
     panel = data.panel(target, as_of, *group)
-    today = panel.row(as_of)
+    today, found = panel.row(as_of), []
     for history in revisions.of(data, target, group):
         published = np.unique(history.published[history.published <= today])
         if len(published) > 1:
-            triangle = _from_history(data, panel, history, int(published[-1]), days)
-            if triangle.revised.any():
-                return triangle
-    return None
+            found.append(_from_history(data, panel, history, int(published[-1]), days))
+    found = [triangle for triangle in found if triangle.revised.any()]
+    return max(found, key=lambda triangle: triangle.revised.sum(), default=None)
 
 
 def without_history(panel: Panel, today: int, days: int) -> Triangle:
@@ -100,20 +102,29 @@ def _from_history(
         counts[number] = np.where(listed[ages, None], running[ages], np.nan)
 
     own = np.bincount(region, minlength=len(data.regions)) > 0
+    covered = np.bincount(history.region, minlength=len(data.regions)) > 0
     for parent in reversed(data.regions):
         children = [child.index for child in data.regions.children(parent)]
         if children and not own[parent.index]:
             counts[..., parent.index] = counts[..., children].sum(axis=-1)
+            covered[parent.index] |= covered[children].mean() > 0.5
     now = _padded(panel.values, newest)[rows]
     counts[np.isnan(now)] = np.nan
     young = slice(7 // step + 1)
-    revised = _in_use(counts[-1, young], now[-1, young]) & ~np.isnan(counts[-1]).all(axis=0)
+    revised = _in_use(counts[-1, young], now[-1, young], covered)
+    revised &= ~np.isnan(counts[-1]).all(axis=0) & ((step == 7) | ~is_weekly(panel))
     return Triangle(np.where(revised, counts, now), np.diff(edges) > 0, newest, step, revised)
 
 
-def _in_use(newest: Floats, now: Floats) -> Bool[Bools, " region"]:
+def is_weekly(panel: Panel) -> Bool[Bools, " region"]:
+    """Tell where the newest count is that of a week."""
+    last = last_known(panel.values)[-1]
+    return np.asarray(panel.weekly[last, np.arange(len(last))] & (last >= 0))
+
+
+def _in_use(newest: Floats, now: Floats, covered: Bools) -> Bool[Bools, " region"]:
     """Where a better source has replaced the newest edition, its history says nothing."""
     size = np.nansum(np.abs(now), axis=0) * (np.nansum(newest, axis=0) != 0)
     agrees = np.nansum(np.abs(newest - now), axis=0) <= _AGREEMENT * size
     # If most have been replaced, the others agree by chance.
-    return np.asarray(agrees & (size @ agrees >= size.sum() / 2))
+    return np.asarray(agrees & covered & (size @ (agrees & covered) >= size @ covered / 2))

@@ -29,6 +29,7 @@ class Pool:
     reported: Float[Floats, "day unit"]  # as they are, up to the as-of day
     final: Bool[Bools, "day unit"]  # where that is the last word
     silent: Bool[Bools, " unit"]  # on the last day, for which expected counts stand in
+    behind: Int[Ints, " unit"]  # days by which its last count is older
     doubt: float  # relative standard deviation of the last week's sum, from late reports
     weekly: bool
     by_report_date: bool
@@ -61,7 +62,7 @@ def of(counts: Counts, units: Sequence[Region], country: int) -> list[Pool]:
     An office's own counts are often days ahead of the official ones of its neighbours.
     """
     columns = [unit.index for unit in units]
-    last = int(np.sort(counts.newest[columns])[len(columns) // 2])
+    last = int(np.sort(counts.newest[columns])[(len(columns) - 1) // 2])
     daily = counts.repaired[: last + 1, columns]
     # Begin where nearly all of today's cases have a series, lest newcomers look like growth.
     size = np.nansum(daily[-28:], axis=0) + 1
@@ -76,6 +77,7 @@ def of(counts: Counts, units: Sequence[Region], country: int) -> list[Pool]:
         counts.reported[start:, columns],
         counts.final[start:, columns],
         _is_silent(counts.silent[: last + 1, columns]),
+        (last - counts.newest[columns]).clip(0),
         float(doubt[country] or np.average(doubt[columns], weights=size)),
         bool(np.average(counts.weekly[last, columns], weights=size) > 0.2),
         bool(counts.by_report_date[columns].any()),

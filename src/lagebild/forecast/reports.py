@@ -61,7 +61,8 @@ class Reports:
         region = self.pool.units[unit]
         future = self._centre(unit, weeks)[:, None] + self._shared(region.parent or "", weeks)
         own = self.draws.walk(weeks, _LOCAL_MEMORY, "own", region.key)
-        future += at_horizons(self.shares.own_sd[:, unit], horizon, 0.25)[:, None] * own
+        unseen = horizon + self.pool.behind[unit] / 7
+        future += at_horizons(self.shares.own_sd[:, unit], unseen, 0.25)[:, None] * own
         past = self._past[-PAST_WEEKS - 2 :, unit]
         future = future.clip(np.log(levels.FLOOR / 10), past[-1] + 12)
 

@@ -16,6 +16,7 @@ from lagebild.estimate.dark_figure.figure import Figure, Scope
 # In 2020, 0.37 to 1.3 % were published around 0.6 %. Every profile gets that relative range.
 _RANGE = np.array([1, 1.3 / 0.6, 0.37 / 0.6])
 _FEWEST_DEATHS = 5
+_MOSTLY = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Cohort:
 
     cases: Float[Floats, "day region"]
     deaths: Float[Floats, "day region"]
+    share: Float[Floats, " region"]  # of the cases that are old enough, for which deaths are known
 
     @property
     def case_fatality(self) -> Float[Floats, " region"]:
@@ -40,7 +42,9 @@ def cohort(scope: Scope) -> Cohort:
     days = np.arange(scope.row(scope.start), min(scope.row(scope.end) + 1, len(cases) - wait))
     cases, deaths = cases[days], np.take_along_axis(deaths, days[:, None] + lag, axis=0)
     known = ~np.isnan(cases + deaths)
-    return Cohort(np.where(known, cases, 0), np.where(known, deaths, 0))
+    counted = np.where(known, cases, 0)
+    share = divide(counted.sum(axis=0), np.nansum(cases, axis=0))
+    return Cohort(counted, np.where(known, deaths, 0), share)
 
 
 def figure(scope: Scope, settled: Cohort) -> Figure:
@@ -65,6 +69,7 @@ def figure(scope: Scope, settled: Cohort) -> Figure:
         "no_deaths": no_deaths,
         "too_short": too_short,
         "few_deaths": few,
+        "deaths_in_part": shown & (settled.share < _MOSTLY),
         "no_ages": np.isnan(by_name[profile.name]),
         "fatality_assumed": shown,
         "below_reported": factor[0] < 1,
