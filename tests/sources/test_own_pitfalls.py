@@ -97,3 +97,11 @@ def test_an_option_that_would_have_no_effect_is_refused(counts, option):
     lagebild.import_files(counts([5] * 3))
     with pytest.raises(InputError, match=next(iter(option))):
         lagebild.load(**option)
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Харків", "cp1251"), ("北海道", "shift_jis")])
+def test_names_in_another_scripts_code_page_are_not_garbled(write, name, encoding):
+    text = f"date,location,cases\n2024-01-01,{name},4\n"
+    with pytest.raises(InputError, match="Save it again as UTF-8"):
+        lagebild.load(write(text, encoding=encoding))
+    assert lagebild.load(write(text)).series()["location"].to_list() == [name]

@@ -88,7 +88,7 @@ def report(
     """Write a region's briefing."""
     with session.start(lang) as user:
         import lagebild
-        from lagebild.present.prospect import Place
+        from lagebild.present.place import Place
 
         data = source.load(files, reading)
         path = lagebild.report(

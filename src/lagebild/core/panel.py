@@ -8,14 +8,13 @@ import numpy as np
 import polars as pl
 from jaxtyping import Bool, Float
 
-from lagebild.core import counts, germany
-from lagebild.core.arrays import Bools, Floats, carry_forward, last_known, rolling_sum
+from lagebild.core import counts, germany, wholes
+from lagebild.core.arrays import Bools, Floats, last_known
 from lagebild.core.calendar import DAY, WEEK, weekdays
 from lagebild.core.regions import Regions
 from lagebild.core.source import INCOMPLETE_DAYS, Rank, Source
 
 _COMPLETE_SHARE = 0.95  # of its final count, for a day of a source with revisions to be complete
-_BRIDGED_DAYS = 7  # for which a district's last occupancy stands in for it in a total
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +69,7 @@ def build(
     as_of: date,
     group: tuple[str, str],
 ) -> Panel:
-    """Lay the sources' rows of one target over each other, the best source last."""
+    """Lay the sources' rows of one target over each other, the best last, from a Monday."""
     first, last = span
     shape = (max((last - first).days + 1, 0), len(regions))
     values = np.full(shape, np.nan)
@@ -91,7 +90,7 @@ def build(
         values[:, other], origin[:, other], by_report_date[other] = np.nan, -1, is_by_report
         if number:
             alike = (weekly == new_weekly) & taken
-            _pass_on(values, np.where(alike, new - values, np.nan), taken, regions)
+            wholes.pass_on(values, np.where(alike, new - values, np.nan), taken, regions)
         # A week that daily counts replace in part no longer has a sum.
         for back in range(1, 7 if weekly.any() else 0):
             values[back:][(taken & weekly)[:-back] & sundays[back:, None]] = np.nan
@@ -99,31 +98,14 @@ def build(
         np.copyto(weekly, new_weekly, where=taken)
         np.copyto(incomplete, late[:, None], where=taken)
         origin[taken] = number
-    weekly &= _has_sunday(values, first)
+    weekly &= wholes.has_sunday(values)
     if len(sources) > 1:
-        _add_totals(values, regions, target, {}, weekly)
+        wholes.add_totals(values, regions, target, {}, weekly)
     used = {
         source.about.digest: int((origin == number).sum()) / offered[number]
         for number, (source, _) in enumerate(sources)
     }
     return Panel(first, values, weekly, incomplete, by_report_date, used)
-
-
-def _pass_on(values: Floats, change: Floats, taken: Bools, regions: Regions) -> None:
-    """Where a better source replaces a part only, change the totals above it by as much."""
-    for region in reversed(regions):
-        if children := [child.index for child in regions.children(region)]:
-            kept = ~taken[:, region.index]
-            change[kept, region.index] = np.nansum(change[:, children], axis=1)[kept]
-            values[kept, region.index] += change[kept, region.index]
-
-
-def _has_sunday(values: Floats, first: date) -> Bool[Bools, "day region"]:
-    """Mark the days whose week has a value on its Sunday."""
-    days = np.arange(len(values))
-    sunday = days + (6 - first.weekday() - days) % 7
-    inside = sunday < len(values)
-    return np.asarray(~np.isnan(values[np.where(inside, sunday, 0)]) & inside[:, None])
 
 
 def _layer(
@@ -165,53 +147,8 @@ def _layer(
         above = germany.remainder_of(label) or ""
         extra[above] = extra.get(above, 0) + np.nan_to_num(values[:, n])
     values = values[:, : len(regions)]
-    _add_totals(values, regions, target, extra)
-    return values, _has_sunday(values, first) & (target in counts.FLOWS and period == 7)
-
-
-def _add_totals(
-    values: Floats,
-    regions: Regions,
-    target: str,
-    remainders: dict[str, Floats],
-    weekly: Bools | None = None,
-) -> None:
-    """Sum the parts of each region on the days for which it has no value of its own.
-
-    New counts need every part. Occupancy is summed over those that report, if most do, since
-    some districts have no hospital. `weekly` is needed, and completed, where periods may differ.
-    """
-    for region in reversed(regions):
-        children = [child.index for child in regions.children(region)]
-        if not children:
-            continue
-        parts = values[:, children]
-        if region.level == "state":  # before a district was formed, others had its counts
-            young = [germany.is_new_district(child.key) for child in regions.children(region)]
-            parts[:, young] = np.nan_to_num(parts[:, young])
-        if target in counts.STOCKS:
-            enough = (~np.isnan(parts)).mean(axis=1) > (0.5 if region.parent else 0.99)
-            bridged = carry_forward(parts, _BRIDGED_DAYS)
-            total = np.where(enough, np.nansum(bridged, axis=1), np.nan)
-        else:
-            total = parts.sum(axis=1)
-        if region.key in remainders:
-            total = total + remainders[region.key]
-        own = values[:, region.index]
-        if weekly is not None and weekly[:, [*children, region.index]].any():
-            total, is_week = _by_week(total, parts, weekly[:, children], own)
-            total[weekly[:, region.index]] = np.nan
-            weekly[:, region.index] |= is_week
-        values[:, region.index] = np.where(np.isnan(own), total, own)
-
-
-def _by_week(total: Floats, parts: Floats, weekly: Bools, own: Floats) -> tuple[Floats, Bools]:
-    """Sum by the week where any part is weekly and the whole has no count. Row 0 is a Monday."""
-    by_week = weekly.any(axis=1)
-    sums = np.where(weekly, parts, rolling_sum(parts)).sum(axis=1)
-    wanted = by_week & (np.arange(len(own)) % 7 == 6) & (rolling_sum(np.isnan(own) * 1.0) == 7)
-    sums[~wanted] = np.nan
-    return np.where(by_week, sums, total), _has_sunday(sums[:, None], date.min)[:, 0]
+    wholes.add_totals(values, regions, target, extra)
+    return values, wholes.has_sunday(values) & (target in counts.FLOWS and period == 7)
 
 
 def _incomplete_from(source: Source, rows: pl.DataFrame, target: str, as_of: date) -> date:

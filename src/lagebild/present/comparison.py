@@ -9,7 +9,7 @@ from lagebild import Forecast
 from lagebild.core.forecast import BASELINE, FORECAST_WEEKS, OCCUPANCIES
 from lagebild.present import corridors, sentences
 from lagebild.present.charts import outlook, style, together
-from lagebild.present.prospect import Place
+from lagebild.present.place import Place
 from lagebild.present.texts import Texts
 
 Row = dict[str, Any]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lagebild import Measure, Scenario
-from lagebild.present.prospect import Place
+from lagebild.present.place import Place
 from lagebild.present.texts import Texts
 
 

@@ -9,7 +9,7 @@ from lagebild.core.forecast import TARGETS
 from lagebild.present import comparison, corridors
 from lagebild.present.charts import figure, outlook, surroundings
 from lagebild.present.charts.figure import Chart
-from lagebild.present.prospect import Place
+from lagebild.present.place import Place
 
 
 def chart(

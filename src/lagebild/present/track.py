@@ -6,7 +6,7 @@ from lagebild.core import calendar
 from lagebild.core.workers import Progress, quiet
 from lagebild.present import corridors, sentences
 from lagebild.present.charts import record
-from lagebild.present.prospect import Place
+from lagebild.present.place import Place
 
 SPANS = (12, 26, 52)  # weeks to look back on
 

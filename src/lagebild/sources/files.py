@@ -4,6 +4,7 @@ import codecs
 import gzip
 import hashlib
 import lzma
+import re
 import tarfile
 import zipfile
 import zlib
@@ -101,7 +102,19 @@ def _old_encoding(raw: bytes) -> str:
             f"The file mixes two encodings (after '{line}'). Save it again as UTF-8.",
             f"Die Datei mischt zwei Zeichensätze (nach '{line}'). Speichern Sie sie als UTF-8.",
         )
+    if b"\0" not in raw and _is_other_script(raw[: 2**20]):
+        raise InputError(
+            "The file is in a code page that is not Western. Save it again as UTF-8.",
+            "Die Datei hat keinen westlichen Zeichensatz. Speichern Sie sie als UTF-8.",
+        )
     return max(_OLD_ENCODINGS, key=lambda name: sum(map(raw.count, "äöüÄÖÜß".encode(name))))
+
+
+def _is_other_script(raw: bytes) -> bool:
+    """Western words have few bytes beyond ASCII; those of other scripts mostly consist of them."""
+    words = [word for word in re.findall(rb"[@-\xff]+", raw) if not word.isascii()]
+    high = (sum(byte > 127 for byte in word) for word in words)
+    return 2 * sum(n > max(2, len(w) / 2) for n, w in zip(high, words, strict=True)) > len(words)
 
 
 @contextmanager

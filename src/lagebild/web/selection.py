@@ -13,7 +13,7 @@ from lagebild.core.forecast import OCCUPANCIES
 from lagebild.core.planning import Capacity, Planning, Rules
 from lagebild.core.regions import Level
 from lagebild.core.workers import Progress
-from lagebild.present.prospect import Place
+from lagebild.present.place import Place
 from lagebild.web.background import Jobs, Result
 from lagebild.web.state import Current, State, language
 

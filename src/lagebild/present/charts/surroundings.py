@@ -3,7 +3,7 @@
 from typing import Any
 
 from lagebild.present.charts import choropleth
-from lagebild.present.prospect import Place
+from lagebild.present.place import Place
 
 
 def chart(place: Place) -> dict[str, Any] | None:

@@ -9,7 +9,8 @@ from lagebild import Forecast, InputError, Scenario
 from lagebild.present import measures, sentences
 from lagebild.present.charts import figure, outlook, surroundings
 from lagebild.present.comparison import Comparison
-from lagebild.present.prospect import Place, Prospect
+from lagebild.present.place import Place
+from lagebild.present.prospect import Prospect
 from lagebild.present.report.blocks import Block, Document, Figures, Points, Table, Text
 from lagebild.present.track import Track
 

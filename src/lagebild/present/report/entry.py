@@ -10,7 +10,8 @@ from lagebild.api.context import planning_of, scenario_of
 from lagebild.core.errors import Language
 from lagebild.core.forecast import FORECAST_WEEKS
 from lagebild.present import export
-from lagebild.present.prospect import Place, Prospect
+from lagebild.present.place import Place
+from lagebild.present.prospect import Prospect
 from lagebild.present.report import briefing, layouts
 
 FORMATS = {".pdf": layouts.pdf, ".html": layouts.html}

@@ -3,7 +3,7 @@
 from lagebild.core.source import About, Rank, Source
 from lagebild.sources import districts, labels
 from lagebild.sources.options import Options
-from lagebild.sources.own import columns, tidy
+from lagebild.sources.own import columns, places, tidy
 from lagebild.sources.own.columns import Column
 from lagebild.sources.table import Table, check_unique
 
@@ -28,8 +28,10 @@ def read(table: Table, options: Options) -> Source:
     rows, is_german = tidy.typed(text, table, assigned, options)
     rows = check_unique(rows, [name for name in tidy.SERIES if name in rows.columns])
     columns.note_unused(table, assigned)
-    about, places = About("own places", Rank.OWN), tidy.regions(rows)
+    about, regions = About("own places", Rank.OWN), places.regions(rows)
     if is_german and "population" in rows.columns:
         joined = districts.join_to_today(rows.drop("name", strict=False), ["population"])
-        return Source(about, regions=places, population=districts.named_people(tidy.people(joined)))
-    return Source(about, regions=places, population=tidy.people(rows))
+        return Source(
+            about, regions=regions, population=districts.named_people(places.people(joined))
+        )
+    return Source(about, regions=regions, population=places.people(rows))

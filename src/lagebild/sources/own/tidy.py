@@ -9,20 +9,15 @@ import polars as pl
 from lagebild.core import counts, germany, profiles
 from lagebild.core.calendar import DAY
 from lagebild.core.errors import InputError, Message, some
-from lagebild.core.regions import Regions
 from lagebild.core.source import (
-    CONTACTS,
-    POPULATION,
-    REGIONS,
     About,
     Rank,
     Source,
-    population_table,
 )
 from lagebild.sources import dates, districts, hints, labels, numbers
 from lagebild.sources.options import Options
 from lagebild.sources.own import columns as own_columns
-from lagebild.sources.own import merged, totals
+from lagebild.sources.own import merged, places, totals
 from lagebild.sources.own.columns import Column
 from lagebild.sources.table import ROW, Table, check_unique, refuse_cell
 
@@ -68,12 +63,12 @@ def source(
         if own_columns.is_week_sum(column.header) and "days" not in rows.columns:
             raise InputError(*own_columns.not_a_count(column.header))
     rows, opens_with_total = totals.as_new_counts(rows, flows, series, options, table)
-    described = {"regions": regions(rows), "contacts": _contacts(rows)}
+    described = {"regions": places.regions(rows), "contacts": places.contacts(rows)}
     rows = rows.drop("parent", "name", "contacts", strict=False)
     if is_german:
         rows = districts.join_to_today(rows, [*targets, *({"population"} & columns.keys())])
     about = About("own table", Rank.OWN, opens_with_total=opens_with_total)
-    return Source(about, counts.from_columns(rows), population=people(rows), **described)
+    return Source(about, counts.from_columns(rows), population=places.people(rows), **described)
 
 
 def _with_totals_named(
@@ -188,27 +183,6 @@ def _compare_total(total: pl.DataFrame, parts: pl.DataFrame, table: Table) -> No
             )
 
 
-def regions(rows: pl.DataFrame) -> pl.DataFrame:
-    """Return what a table says about its places' names, and about what they lie in."""
-    if not (given := [name for name in ("name", "parent") if name in rows.columns]):
-        return REGIONS.to_frame()
-    places = rows.group_by("location", maintain_order=True).agg(pl.col(given).drop_nulls().last())
-    if "parent" in given:
-        keys = {name: labels.region_key(name) for name in places["parent"].unique() if name}
-        places = places.with_columns(pl.col("parent").replace(keys))
-    table = pl.concat([REGIONS.to_frame(), places], how="diagonal")
-    Regions(table.with_columns(name="location"))  # refuses a place that lies in itself
-    return table
-
-
-def _contacts(rows: pl.DataFrame) -> pl.DataFrame:
-    if not {"contacts", "age_group"} <= set(rows.columns):
-        return CONTACTS.to_frame()
-    groups = rows.drop_nulls("contacts").sort("date").unique(["location", "age_group"], keep="last")
-    anyone = dict.fromkeys(["setting", "contact_age_group"], pl.lit(counts.ALL))
-    return groups.with_columns(**anyone).select(CONTACTS.names())
-
-
 def _check_ages(rows: pl.DataFrame) -> None:
     groups = rows["age_group"].unique().to_list() if "age_group" in rows.columns else []
     if counts.ALL not in groups and (pair := labels.overlapping_ages(groups)):
@@ -244,22 +218,3 @@ def _with_period(rows: pl.DataFrame, written: pl.Series, table: Table) -> pl.Dat
         )
     )
     return check_unique(weekly, [name for name in (*SERIES, "date", "as_of") if name in rows])
-
-
-def people(rows: pl.DataFrame) -> pl.DataFrame:
-    """Return each group's population, and the location's where only its groups have one."""
-    if "population" not in rows.columns:
-        return POPULATION.to_frame()
-    groups = [name for name in ("location", "age_group", "sex") if name in rows.columns]
-    newest = rows.drop_nulls("population")
-    newest = (newest.sort("date") if "date" in rows.columns else newest).unique(groups, keep="last")
-    people = population_table(newest)
-    for column in ("sex", "age_group"):
-        rest = [name for name in people.columns if name not in (column, "population")]
-        value = pl.col("population")
-        # The same figure in every group is the location's, repeated.
-        total = pl.when((pl.len() > 1) & (value.n_unique() == 1)).then(value.first())
-        sums = people.group_by(rest).agg(pl.coalesce(total, value.sum()))
-        sums = sums.with_columns(pl.lit(counts.ALL).alias(column)).select(people.columns)
-        people = pl.concat([people, sums]).unique([*rest, column], keep="first")
-    return people

@@ -1,0 +1,72 @@
+"""The counts of a region as the sum of its parts'. Rows are days, and the first is a Monday."""
+
+import numpy as np
+from jaxtyping import Bool
+
+from lagebild.core import counts, germany
+from lagebild.core.arrays import Bools, Floats, carry_forward, rolling_sum
+from lagebild.core.regions import Regions
+
+_BRIDGED_DAYS = 7  # for which a district's last occupancy stands in for it in a total
+
+
+def pass_on(values: Floats, change: Floats, taken: Bools, regions: Regions) -> None:
+    """Where a better source replaces a part only, change the totals above it by as much."""
+    for region in reversed(regions):
+        if children := [child.index for child in regions.children(region)]:
+            kept = ~taken[:, region.index]
+            change[kept, region.index] = np.nansum(change[:, children], axis=1)[kept]
+            values[kept, region.index] += change[kept, region.index]
+
+
+def has_sunday(values: Floats) -> Bool[Bools, "day region"]:
+    """Mark the days whose week has a value on its Sunday."""
+    days = np.arange(len(values))
+    sunday = days + (6 - days) % 7
+    inside = sunday < len(values)
+    return np.asarray(~np.isnan(values[np.where(inside, sunday, 0)]) & inside[:, None])
+
+
+def add_totals(
+    values: Floats,
+    regions: Regions,
+    target: str,
+    remainders: dict[str, Floats],
+    weekly: Bools | None = None,
+) -> None:
+    """Sum the parts of each region on the days for which it has no value of its own.
+
+    New counts need every part. Occupancy is summed over those that report, if most do, since
+    some districts have no hospital. `weekly` is needed, and completed, where periods may differ.
+    """
+    for region in reversed(regions):
+        children = [child.index for child in regions.children(region)]
+        if not children:
+            continue
+        parts = values[:, children]
+        if region.level == "state":  # before a district was formed, others had its counts
+            young = [germany.is_new_district(child.key) for child in regions.children(region)]
+            parts[:, young] = np.nan_to_num(parts[:, young])
+        if target in counts.STOCKS:
+            enough = (~np.isnan(parts)).mean(axis=1) > (0.5 if region.parent else 0.99)
+            bridged = carry_forward(parts, _BRIDGED_DAYS)
+            total = np.where(enough, np.nansum(bridged, axis=1), np.nan)
+        else:
+            total = parts.sum(axis=1)
+        if region.key in remainders:
+            total = total + remainders[region.key]
+        own = values[:, region.index]
+        if weekly is not None and weekly[:, [*children, region.index]].any():
+            total, is_week = _by_week(total, parts, weekly[:, children], own)
+            total[weekly[:, region.index]] = np.nan
+            weekly[:, region.index] |= is_week
+        values[:, region.index] = np.where(np.isnan(own), total, own)
+
+
+def _by_week(total: Floats, parts: Floats, weekly: Bools, own: Floats) -> tuple[Floats, Bools]:
+    """Sum by the week where any part is weekly and the whole has no count."""
+    by_week = weekly.any(axis=1)
+    sums = np.where(weekly, parts, rolling_sum(parts)).sum(axis=1)
+    wanted = by_week & (np.arange(len(own)) % 7 == 6) & (rolling_sum(np.isnan(own) * 1.0) == 7)
+    sums[~wanted] = np.nan
+    return np.where(by_week, sums, total), has_sunday(sums[:, None])[:, 0]

@@ -1,0 +1,98 @@
+"""The region, day and language that a page or a briefing is about."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from lagebild import Data, InputError
+from lagebild.api.arguments import one_of
+from lagebild.core import calendar
+from lagebild.core.errors import Language
+from lagebild.core.regions import LEVELS, Level
+from lagebild.present.texts import Texts
+
+_OLD_AFTER_DAYS = 21
+_IS_CURRENT = ~pl.col("flags").str.contains("stale|no_data")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A region on a day, and the language that it is described in."""
+
+    data: Data
+    t: Texts
+    as_of: date
+    key: str
+    name: str
+
+    @staticmethod
+    def of(data: Data, region: str | None, as_of: date | str | None, lang: Language) -> "Place":
+        """By default the region that holds the others, on the newest day."""
+        t = Texts(one_of("language", lang, ["de", "en"]))
+        day = calendar.parse_day(as_of) if as_of else data.newest_day
+        found = data.regions(region=region or _foremost(data, day))
+        key, name = found.select("location", "name").row(0)
+        return Place(data, t, day, key, t("common.local") if name == "local" else name)
+
+    @property
+    def not_of_today(self) -> str | None:
+        """A warning if the newest data no longer describe today, or run ahead of it."""
+        t, newest = self.t, self.data.newest_day
+        if self.data.is_demo or 0 <= (age := (date.today() - newest).days) <= _OLD_AFTER_DAYS:
+            return None
+        if age < 0:
+            return t("page.ahead", day=t.day(newest - calendar.DAY))
+        return t("page.old", day=t.day(newest), days=t.number(age))
+
+    def file_name(self, content: str) -> str:
+        name = f"{'demo-' * self.data.is_demo}{content}-{self.data.disease}-{self.key}-{self.as_of}"
+        return re.sub(r"[^\w-]+", "_", name)
+
+    @property
+    def where(self) -> dict[str, Any]:
+        return {"region": self.key, "as_of": self.as_of}
+
+    @property
+    def level(self) -> Level | None:
+        level: Level | None = self.data.regions(region=self.key)["level"][0]
+        return level
+
+    @property
+    def levels(self) -> list[Level]:
+        """Those below the nation that have counts, the finest last."""
+        covered = set(self.data.regions()["level"])
+        return [name for name in LEVELS[1:] if name in covered]
+
+    @property
+    def usual_level(self) -> Level | None:
+        """The region's own if it is the finest, and else the finest that is mostly up to date."""
+        if self.level in self.levels[-1:]:
+            return self.level
+        for level in reversed(self.levels):
+            rows = self.data.situation(level=level, as_of=self.as_of)
+            if 2 * rows.filter(_IS_CURRENT).height > rows.height:
+                return level
+        return next(reversed(self.levels), None)
+
+    def situation(self) -> dict[str, Any]:
+        return self.data.situation(**self.where).row(0, named=True)
+
+    def weekly(self) -> pl.DataFrame:
+        return self.data.series(**self.where, weekly=True)
+
+
+def _foremost(data: Data, day: date) -> str:
+    """Return the region that is up to date and has the most cases in the last week."""
+    regions = data.regions()
+    with suppress(InputError):  # the data have no cases
+        rows = data.situation(region=regions["location"].to_list(), as_of=day)
+        current = regions.join(rows.filter(_IS_CURRENT), "location", maintain_order="left")
+        if current.height:
+            is_inner = pl.col("parent").is_in(current["location"].implode()).fill_null(False)
+            outer = current.filter(~is_inner)
+            regions = outer.sort("cases_7d", descending=True, nulls_last=True, maintain_order=True)
+    return str(regions["location"][0])
