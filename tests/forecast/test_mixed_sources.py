@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lagebild
+from lagebild.forecast.randomness import Draws
 
 FIRST = date(2021, 7, 5)
 SAARLAND = ["10041", "10042", "10043", "10044", "10045", "10046"]
@@ -88,3 +89,55 @@ def test_a_states_ages_hold_though_a_district_has_other_groups(write, young):
     result = lagebild.load(state, own).forecast(region="10", target="cases", by="age")
     old = sum(median(result, "10", age_group=age) for age in ("60-79", "80+"))
     assert old == pytest.approx(7 * 800, rel=0.1)
+
+
+@pytest.fixture
+def towns(write):
+    def to_file(**people):
+        days = (FIRST + timedelta(n) for n in range(70))
+        rows = "".join(
+            f"{day},{name},{round(40 * n / 330_000)},10041,{n}\n"
+            for day in days
+            for name, n in people.items()
+        )
+        return write(f"date,location,cases,parent,population\n{rows}", "towns.csv")
+
+    return to_file
+
+
+@pytest.mark.parametrize(("counted", "patients"), [("10", 120), ("10041", 20)])
+def test_a_town_beside_its_district_gets_its_share_of_the_patients(
+    official, table, towns, counted, patients
+):
+    data = lagebild.load(official, towns(north=82_500), table(counted, "icu", [patients] * 70))
+    result = data.forecast(region=["north", "10041"], target="icu")
+    assert [median(result, key, "icu") for key in ("north", "10041")] == pytest.approx(
+        [5, 20], abs=2
+    )
+
+
+@pytest.mark.parametrize("people", [{"north": 82_500}, {"north": 82_500, "south": 247_500}])
+def test_a_district_keeps_its_commuters_when_its_towns_have_counts(official, towns, people):
+    def leaving(*files):
+        data = lagebild.load(official, *files)
+        found = data._context.outlook(data.newest_day, Draws(100, 0)).commuting
+        inside = np.array([(unit.parent, unit.key).count("10041") > 0 for unit in found.units])
+        return found.flows.toarray()[inside][:, ~inside].sum()
+
+    assert leaving(towns(**people)) == pytest.approx(leaving(), rel=0.05)
+    assert leaving() > 1000
+
+
+def test_a_measure_in_a_town_is_said_not_to_show_in_a_district_with_its_own_counts(official, towns):
+    cut = lagebild.Measure(start=FIRST + timedelta(70), regions=["north"], contacts=0.5)
+    data = lagebild.load(official, towns(north=82_500))
+    result = data.scenario(lagebild.Scenario(measure=[cut]), region="10041", samples=50, weeks=1)
+    assert any("does not show there" in str(notice) for notice in result.notices)
+
+
+def test_newer_patients_without_free_beds_keep_the_last_known_capacity(counts, table):
+    official = counts(
+        {"10041": [40] * 70}, icu=[4] * 68 + [None] * 2, icu_free=[5] * 68 + [None] * 2
+    )
+    data = lagebild.load(official, table("10041", "icu", [4] * 68 + [6, 7]))
+    assert data.situation().select("icu", "icu_available").rows() == [(7, 9)]

@@ -105,3 +105,13 @@ def test_names_in_another_scripts_code_page_are_not_garbled(write, name, encodin
     with pytest.raises(InputError, match="Save it again as UTF-8"):
         lagebild.load(write(text, encoding=encoding))
     assert lagebild.load(write(text)).series()["location"].to_list() == [name]
+
+
+def test_a_name_is_the_same_with_its_accent_written_apart(write):
+    file = write("Datum;Ort\n2024-01-01;Bördorf\n2024-01-01;Bo\u0308rdorf\n")
+    assert lagebild.load(file).series().select("location", "cases").rows() == [("Bördorf", 2)]
+
+
+def test_a_list_without_rows_names_its_own_header(write):
+    with pytest.raises(InputError, match="usable 'Meldedatum'"):
+        lagebild.load(write("Meldedatum;Ort\n"))

@@ -1,5 +1,6 @@
 """Who works where: from an imported table of commuters, or else from a gravity model."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,7 @@ from scipy import sparse
 from lagebild.core import germany
 from lagebild.core.arrays import Floats
 from lagebild.core.dataset import Dataset
-from lagebild.core.regions import Region
+from lagebild.core.regions import Region, Regions
 
 EMPLOYED = 0.4  # assumed share of the inhabitants who have a job under social insurance
 # The pull of an equal place next door against staying, the power of size, and the kilometres and
@@ -60,19 +61,16 @@ class Commuting:
 
 
 def between(data: Dataset, units: Sequence[Region], people: Float[Floats, " region"]) -> Commuting:
-    """Return the flows between the units, summed from those between the smallest places in them."""
-    unit_of = {
-        region.key: n for n, unit in enumerate(units) for region in data.regions.within(unit)
-    }
-    tables = [t for _, t in data.table("commuters") if unit_of.keys() & set(t["home"].unique())]
+    """Return the flows between the units, from those between the places in or around them."""
+    units = _side_by_side(data.regions, units, people)
+    shares = _shares(data.regions, units, people)
+    tables = [t for _, t in data.table("commuters") if shares.keys() & set(t["home"].unique())]
     if tables:
-        keys = sorted({*tables[-1]["home"].unique(), *tables[-1]["work"].unique()} & unit_of.keys())
+        keys = sorted({*tables[-1]["home"].unique(), *tables[-1]["work"].unique()} & shares.keys())
     else:
         centres = _centres(data)
-        smallest = (r for r in data.regions if not data.regions.children(r) and people[r.index] > 0)
-        keys = [
-            region.key for region in smallest if region.key in unit_of and region.key in centres
-        ]
+        located = [r for r in data.regions if r.key in centres and people[r.index] > 0]
+        keys = [r.key for r in _side_by_side(data.regions, located, people) if r.key in shares]
     if not keys:
         return Commuting([], sparse.csr_array((0, 0)), is_estimate=False)
     if tables:
@@ -86,10 +84,35 @@ def between(data: Dataset, units: Sequence[Region], people: Float[Floats, " regi
             block = gravity(sizes, middles, homes=homes) * (country[homes, None] == country)
             blocks.append(sparse.csr_array(np.where(block < 0.5, 0, block)))
         flows = sparse.vstack(blocks)
-    member = _member(list(enumerate(unit_of[key] for key in keys)), (len(keys), len(units)))
+    cells = [(row, *pair) for row, key in enumerate(keys) for pair in shares[key].items()]
+    rows, columns, values = zip(*cells, strict=True)
+    member = sparse.csr_array((values, (rows, columns)), (len(keys), len(units)))
     summed = member.T @ flows @ member
     others = sparse.csr_array(summed - sparse.diags_array(summed.diagonal()))
     return Commuting(list(units), others, is_estimate=not tables)
+
+
+def _side_by_side(regions: Regions, places: Sequence[Region], people: Floats) -> list[Region]:
+    """Of a region and places in it, keep those if they have most of its people, or else it."""
+    kept = set(places)
+    for region in filter(kept.__contains__, reversed(regions)):
+        if inner := kept.intersection(regions.within(region)[1:]):
+            is_covered = 2 * sum(people[place.index] for place in inner) > people[region.index]
+            kept -= {region} if is_covered else inner
+    return [place for place in places if place in kept]
+
+
+def _shares(
+    regions: Regions, units: Sequence[Region], people: Floats
+) -> dict[str, dict[int, float]]:
+    """Return, for each place in or around a unit, the share of its people that each unit has."""
+    shares: dict[str, dict[int, float]] = defaultdict(dict)
+    for n, unit in enumerate(units):
+        for around in regions.lineage(unit)[1:]:
+            if people[around.index] > 0:
+                shares[around.key][n] = min(people[unit.index] / people[around.index], 1)
+        shares |= {region.key: {n: 1.0} for region in regions.within(unit)}
+    return dict(shares)
 
 
 def _member(pairs: Sequence[tuple[int, int]], shape: tuple[int, int]) -> sparse.csr_array:

@@ -37,7 +37,8 @@ def compare(
         if not units:
             return []
         for name, scenario in zip(names[1:], scenarios, strict=True):
-            notices.extend(note.at(name) for note in _doubts(scenario, outlook, weeks.count))
+            doubts = (*_doubts(scenario, outlook, weeks.count), *_apart(scenario, outlook, units))
+            notices.extend(note.at(name) for note in doubts)
         notices.extend(_assumptions(outlook, units[0], scenarios))
         return effects.of(scenarios, outlook, weeks, units, targets, by_age=request.by_age)
 
@@ -69,6 +70,19 @@ def _assumptions(
         yield caveats.NOTES["ages_assumed"]
     if files := some(outlook.mixing(unit).sources):
         yield Message(f"Contacts are taken from {files}.", f"Die Kontakte stammen aus {files}.")
+
+
+def _apart(scenario: Scenario, outlook: Outlook, units: Sequence[Region]) -> Iterator[Message]:
+    regions = outlook.data.regions
+    named = [regions.find(name) for measure in scenario.measure for name in measure.regions or ()]
+    around = {outer for region in named for outer in regions.lineage(region)[1:]}
+    if names := some(unit.name for unit in units if unit in around):
+        yield Message(
+            f"{names} is forecast from its own counts, not as the sum of its parts. A measure in "
+            "only a part of it therefore does not show there.",
+            f"{names} wird aus den eigenen Zahlen vorhergesagt, nicht als Summe der Teile. Eine "
+            "Maßnahme in nur einem Teil davon ist dort deshalb nicht zu sehen.",
+        )
 
 
 def _doubts(scenario: Scenario, outlook: Outlook, weeks: int) -> Iterator[Message]:

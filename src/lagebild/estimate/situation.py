@@ -118,5 +118,6 @@ def intensive_care(data: Dataset, as_of: date, place: Ints) -> dict[str, Floats]
     patients, free = (
         data.known(target, as_of).values[-ICU_MAX_AGE:] for target in ("icu", "icu_free")
     )
-    day = last_known(patients)[-1, place]  # -1 reads the last day, which is then missing
-    return {"icu": patients[day, place], "icu_available": patients[day, place] + free[day, place]}
+    found = {"icu": patients, "icu_available": patients + free}
+    # The row -1 reads the last day, which is then missing.
+    return {name: values[last_known(values)[-1, place], place] for name, values in found.items()}

@@ -138,14 +138,14 @@ def missing(outlook: Outlook, target: str, regions: Sequence[Region]) -> Message
         )
     if target in ("icu", "ventilated", "beds"):
         return Message(
-            f"No forecast of {target} for {where}: no hospital there reports any. Patients count "
-            "at the hospital's place, so look at a group of districts or at the state.",
-            f"Keine Prognose für {name} in {where}: Dort meldet kein Krankenhaus. Patienten "
-            "zählen am Klinikort; sehen Sie auf eine Gruppe von Kreisen oder das Land.",
+            f"No forecast of {target} for {where}: no hospital there has reported any lately. "
+            "Patients count at the hospital's place, so look at a group of districts or the state.",
+            f"Keine Prognose für {name} in {where}: Dort hat zuletzt keine Klinik gemeldet. "
+            "Patienten zählen am Klinikort; sehen Sie auf eine Gruppe von Kreisen oder das Land.",
         )
     return Message(
-        f"No forecast of {target} for {where}: they are known only for other regions. Choose one "
-        "of those, or import counts for this one.",
-        f"Keine Prognose für {name} in {where}: Die Zahlen sind nur für andere Regionen bekannt. "
-        "Wählen Sie eine davon oder importieren Sie die Zahlen.",
+        f"No forecast of {target} for {where}: there are no current counts for it, nor for a "
+        "region around it. Import some, or choose another region or day.",
+        f"Keine Prognose für {name} in {where}: Es gibt keine aktuellen Zahlen, auch nicht für ein "
+        "größeres Gebiet. Importieren Sie welche, oder wählen Sie Region oder Tag anders.",
     )

@@ -54,7 +54,7 @@ class Outlook:
         self._learnt = keeping(self._learn_outcome)
         self._place = cache(self._places)
         self._slices = cache(self._slice)
-        self._is_usual = cache(self._has_mostly)
+        self._is_usual, self._is_shared = cache(self._has_mostly), cache(self._shares_out)
 
     def _using(self, method: Method, rules: Rules, high_dark_figure: bool) -> "Outlook":
         """Return the same knowledge under other choices."""
@@ -77,9 +77,7 @@ class Outlook:
     def commuting(self) -> commuting.Commuting:
         places = [pool.units[n] for pool, n in self._place("cases").values()]
         peopled = [unit for unit in places if self.population[unit.index] > 0]
-        # Where a state is forecast beside its districts, commuters belong to the districts.
-        smallest = [u for u in peopled if set(peopled).isdisjoint(self.data.regions.within(u)[1:])]
-        return commuting.between(self.data, smallest, self.population)
+        return commuting.between(self.data, peopled, self.population)
 
     def basis(self, target: str, region: Region) -> Basis | None:
         """Tell what a target rests on."""
@@ -122,7 +120,7 @@ class Outlook:
         if region.key in parts:
             return parts[region.key]
         above = (r for r in self.data.regions.lineage(region) if parts.get(r.key) == [r])
-        return [unit for unit in above if list(self._slices(target, unit)) != [unit]][:1]
+        return [unit for unit in above if self._is_shared(target, unit)][:1]
 
     def drivers(self, region: Region) -> list[Region]:
         """Return the units whose cases lead to a region's deaths and patients."""
@@ -142,7 +140,8 @@ class Outlook:
             return demand.Fixed.assumed(target, unit.key, self.profile, self.draws)
         (whole,) = self.observed(counted, unit)
         pool, column = self._place(counted)[whole.key]
-        known = self._learnt(counted, pool), column, self._slices(counted, whole)[unit]
+        part = self._slices(counted, whole).get(unit) or self._part(unit, whole)
+        known = self._learnt(counted, pool), column, part
         if counted in OCCUPANCIES:
             return outcomes.Patients(*known)
         events = outcomes.Events(*known)
@@ -174,20 +173,33 @@ class Outlook:
         counted = sum(any(r.key in parts for r in regions.lineage(unit)) for unit in units)
         return 2 * counted > len(units)
 
-    def _slice(self, target: str, unit: Region) -> dict[Region, Part]:
-        """Share a unit out among the smaller ones that have cases, unless most have counts.
+    def _counted_within(self, target: str, unit: Region) -> int:
+        return sum(r.key in self.units(target).parts for r in self.data.regions.within(unit)[1:])
 
-        If a few have, the slices no longer add up to it, and it stands among them whole.
-        """
-        inside, whole = self.data.regions.within(unit)[1:], {unit: Part(unit.key)}
-        drivers = self.drivers(unit)
-        counted = sum(region.key in self.units(target).parts for region in inside)
-        if not drivers or drivers[0] not in inside or 2 * counted > len(drivers):
+    def _shares_out(self, target: str, unit: Region) -> bool:
+        """A unit's counts go to the smaller ones that have cases, unless most have their own."""
+        smaller = sum(r.key in self._place("cases") for r in self.data.regions.within(unit)[1:])
+        return bool(smaller and self.drivers(unit)) and (
+            2 * self._counted_within(target, unit) <= smaller
+        )
+
+    def _slice(self, target: str, unit: Region) -> dict[Region, Part]:
+        """Where a few have their own, the slices do not add up to it, and it stands among them."""
+        whole, drivers = {unit: Part(unit.key)}, self.drivers(unit)
+        if not self._is_shared(target, unit) or self.data.regions.contains(drivers[0], unit):
             return whole
-        sizes = [reports.shares.levels[-3:, n].sum() for reports, n in map(self.reports, drivers)]
-        edges = np.cumsum([0, *sizes]) / np.cumsum(sizes)[-1]
-        parts = {driver: Part(driver.key, *edges[n : n + 2]) for n, driver in enumerate(drivers)}
-        return parts | whole if counted else parts
+        edges = np.cumsum([0, *map(self._size, drivers)])
+        parts = {d: Part(d.key, *edges[n : n + 2] / edges[-1]) for n, d in enumerate(drivers)}
+        return parts | whole if self._counted_within(target, unit) else parts
+
+    def _part(self, unit: Region, whole: Region) -> Part:
+        """Return the slice of a unit that is forecast beside those which add up to the whole."""
+        share = self._size(unit) / sum(map(self._size, self.drivers(whole)))
+        return Part(unit.key, end=min(share, 1))
+
+    def _size(self, unit: Region) -> float:
+        reports, column = self.reports(unit)
+        return float(reports.shares.levels[-3:, column].sum())
 
     @cached_property
     def _detection_levels(self) -> Float[Floats, " sample"]:

@@ -1,6 +1,7 @@
 """Labels of places, ages and sexes as people write them, turned into the product's own."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
@@ -45,10 +46,13 @@ def _distinct(column: pl.Series) -> list[str]:
 
 
 def one_spelling(column: pl.Series) -> pl.Series:
-    """Give labels that differ only in letter case or spaces the spelling that comes first."""
+    """Give labels that differ only in letter case, spaces or Unicode's form the first spelling."""
     first: dict[str, str] = {}
     written = column.drop_nulls().unique(maintain_order=True)
-    return column.replace({n: first.setdefault(" ".join(n.casefold().split()), n) for n in written})
+    same = (" ".join(unicodedata.normalize("NFC", label).casefold().split()) for label in written)
+    return column.replace(
+        {n: first.setdefault(key, n) for key, n in zip(same, written, strict=True)}
+    )
 
 
 def ages(column: pl.Series) -> pl.Series:

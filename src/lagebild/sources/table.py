@@ -56,7 +56,12 @@ class Table:
         """Read all cells into columns named c0, c1 and so on. `first` is the one to judge by."""
         numbered = [f"c{n}" for n in range(len(self.labels))]
         order = [numbered[first], *numbered[:first], *numbered[first + 1 :]]
-        rows = replace(self, labels=tuple(numbered)).read(order, is_data or (lambda _: True))
+        try:
+            rows = replace(self, labels=tuple(numbered)).read(order, is_data or (lambda _: True))
+        except InputError as error:
+            texts = (error.message.en, error.message.de)
+            named = (text.replace(f"'c{first}'", f"'{self.labels[first]}'") for text in texts)
+            raise type(error)(*named) from None
         return rows.select(ROW, *numbered)
 
     def first_row(self) -> list[str]:
