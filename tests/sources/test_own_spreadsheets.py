@@ -114,6 +114,10 @@ def test_a_case_may_be_in_hospital_without_making_its_list_a_table_of_beds(write
     assert sums(write(by_day(f"Meldedatum;{header}", row))) == {"local": 3}
 
 
+def test_a_second_date_is_not_taken_for_a_count(write):
+    assert sums(write(by_day("Meldedatum;Erkrankungsbeginn", "01.11.2024"))) == {"local": 3}
+
+
 def test_a_title_may_say_what_is_not_counted_and_a_name_that_totals_run(write):
     text = f"Fälle (ohne Todesfälle)\nOrt;{DATES}\nA;1;2;3\n"
     assert sums(write(text, "kumuliert.csv")) == {"A": 3}

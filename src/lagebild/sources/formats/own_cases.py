@@ -14,8 +14,7 @@ from lagebild.sources.own import columns, tidy
 from lagebild.sources.own.columns import Column
 from lagebild.sources.table import ROW, Table, plain
 
-_NUMBER = r"^-?[\d ]+([.,]\d+)*$"
-
+_NUMBER = r"^-?[\d ]+([.,]\d{3})*([.,]\d+)?$"
 _IDENTIFIER = r"(^|_)(id|plz)$|nr$|nummer$"
 
 
