@@ -126,3 +126,10 @@ def test_another_disease_keeps_the_region_or_the_one_around_it(client, counts):
 def test_of_places_side_by_side_the_one_with_the_most_cases_comes_first(client, counts):
     lagebild.import_files(counts({"Altstadt": [0] * 30, "Nord": [5] * 30}))
     assert "<h1>Nord" in client.get("/region?lang=en").text
+
+
+def test_the_situation_opens_on_the_finest_level_that_is_up_to_date(client, counts):
+    states = {f"{n:02}": [70] * 60 for n in range(1, 17)}
+    lagebild.import_files(counts(states), counts({"07312": [9] * 60}, name="own.csv"))
+    assert "of 16 regions" in client.get("/?region=00").text
+    assert "of 16 regions" not in client.get("/?region=07312").text

@@ -120,7 +120,8 @@ def missing(outlook: Outlook, target: str, regions: Sequence[Region]) -> Message
             f"Keine Prognose für {name} in {where} zum {day:%d.%m.%Y}: 'flat' braucht dafür "
             "aktuelle Zahlen.",
         )
-    if target == "cases" or not all(map(outlook.drivers, regions)):
+    is_direct = target in ("cases", "infections")  # others may follow a larger region's cases
+    if not all(outlook.parts("cases", r) if is_direct else outlook.drivers(r) for r in regions):
         return Message(
             f"No forecast for {where} as of {day}: too few data. It needs {pools.LEAST_DAYS} "
             f"days of cases, the last at most {units.MAX_AGE} days old. Add counts, or choose "

@@ -69,11 +69,11 @@ class Place:
 
     @property
     def usual_level(self) -> Level | None:
-        """The region's own if it is the finest, and else the finest that is mostly up to date."""
+        """The region's own if it is the finest, and else the finest that is up to date there."""
         if self.level in self.levels[-1:]:
             return self.level
         for level in reversed(self.levels):
-            rows = self.data.situation(level=level, as_of=self.as_of)
+            rows = self.data.situation(**self.where, level=level)
             if 2 * rows.filter(_IS_CURRENT).height > rows.height:
                 return level
         return next(reversed(self.levels), None)

@@ -20,7 +20,8 @@ def situation(t: Texts, row: Row) -> str:
         return t("answer.stale", name=row["name"], day=t.day(row["date"]))
     if cases is None:
         return t("answer.gap_only" if "gap" in flags else "answer.too_short_only", **words)
-    counted = t("answer.one_case") if cases == 1 else t("answer.cases", n=t.number(cases))
+    number = t.rough(cases) if "sampled" in flags else t.number(cases)
+    counted = t("answer.one_case") if cases == 1 else t("answer.cases", n=number)
     if row["incidence_7d"]:
         counted += " " + t("answer.per_head", n=t.incidence(row["incidence_7d"]))
     spoilt = (flag for flag in ("gap", "batch", "too_short", "few_cases") if flag in flags)
