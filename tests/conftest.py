@@ -14,6 +14,7 @@ from typer.testing import CliRunner
 
 import lagebild
 from lagebild.cli.app import app
+from lagebild.core import dataset
 
 settings.register_profile(
     "seeded",
@@ -27,13 +28,33 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def workspace(tmp_path, monkeypatch):
+def workspace(tmp_path, tmp_path_factory, monkeypatch):
     """Keep every test away from the user's own workspace and language."""
     monkeypatch.setenv("LAGEBILD_WORKSPACE", str(tmp_path / "workspace"))
-    monkeypatch.setenv("LAGEBILD_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("LAGEBILD_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     monkeypatch.delenv("LAGEBILD_DEBUG", raising=False)
     return tmp_path / "workspace"
+
+
+@pytest.fixture
+def empty_cache(workspace, tmp_path, monkeypatch):
+    monkeypatch.setenv("LAGEBILD_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_demo():
+    """A data set never changes, and learning the demo's delays anew takes seconds each time."""
+    build, built = dataset.Dataset, {}
+
+    def kept(sources, disease):
+        if [source.about.digest for source in sources] != ["demo"]:
+            return build(sources, disease)
+        return built.get(disease) or built.setdefault(disease, build(sources, disease))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dataset, "Dataset", kept)
+        yield
 
 
 @pytest.fixture(scope="session")

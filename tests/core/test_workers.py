@@ -36,7 +36,7 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_table(
-    cluster, counts, tmp_path, monkeypatch
+    cluster, counts, tmp_path, monkeypatch, empty_cache
 ):
     address, workers = cluster
     rng = np.random.default_rng(1)

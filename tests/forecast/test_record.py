@@ -13,6 +13,8 @@ from lagebild.workspace import cache
 
 DAYS = "2021-11-01..2021-12-06/7"
 
+pytestmark = pytest.mark.usefixtures("empty_cache")
+
 
 @pytest.fixture
 def waves(counts):
