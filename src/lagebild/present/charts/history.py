@@ -1,6 +1,7 @@
 """Charts of the past: R, the incidence beside other regions', and the incidence by group."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import altair as alt
@@ -22,18 +23,21 @@ def reproduction(t: Texts, rt: pl.DataFrame) -> dict[str, Any] | None:
     )
     if days["mean"].count() < 7:
         return None
-    names = {t("chart.r"): style.BLUES[0], t("chart.interval95"): style.BLUES[2]}
     rows = days.with_columns(label=pl.lit(t("chart.r"))).to_dicts()
-    base = alt.Chart(style.values(rows)).encode(style.time_axis(t))
+    # The newest value may have no neighbour to draw a line to.
+    newest = days.drop_nulls().tail(1).to_dicts()
+    return style.filled(_reproduction(t), {"days": rows, "newest": newest, "one": [{"one": 1}]})
+
+
+@cache
+def _reproduction(t: Texts) -> dict[str, Any]:
+    names = {t("chart.r"): style.BLUES[0], t("chart.interval95"): style.BLUES[2]}
+    base, newest = (style.named(name).encode(style.time_axis(t)) for name in ("days", "newest"))
 
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", title="R", scale=alt.Scale(zero=False), axis={"tickCount": 5})
 
-    one = alt.Chart(style.values([{"one": 1}])).mark_rule(color=style.INK, aria=False)
-    # The newest value may have no neighbour to draw a line to.
-    newest = alt.Chart(style.values(days.drop_nulls().tail(1).to_dicts())).encode(
-        style.time_axis(t)
-    )
+    one = style.named("one").mark_rule(color=style.INK, aria=False)
     layers = [
         base.mark_area(color=style.BLUES[2], aria=False).encode(y("lower"), alt.Y2("upper:Q")),
         newest.mark_rule(color=style.BLUES[1], aria=False).encode(y("lower"), alt.Y2("upper:Q")),

@@ -55,6 +55,11 @@ def bare(page: str, request: Request, t: Texts, status: int = 200, **content: An
     return HTMLResponse(html, status)
 
 
+def part(name: str, **content: Any) -> str:
+    """Return HTML in which the content is escaped already."""
+    return _templates.get_template(f"{name}.html").render(content)
+
+
 def problem(request: Request, t: Texts, text: str, status: int) -> HTMLResponse:
     return bare("problem", request, t, status, text=text)
 

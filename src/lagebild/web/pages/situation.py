@@ -1,6 +1,8 @@
 """Situation: where every region stands, as a map and a table."""
 
+from collections.abc import Set
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
@@ -13,6 +15,7 @@ from lagebild.core.regions import Level
 from lagebild.present import sentences
 from lagebild.present.charts import choropleth
 from lagebild.present.charts.choropleth import Show
+from lagebild.present.texts import Texts
 from lagebild.web import downloads
 from lagebild.web.downloads import TableFormat
 from lagebild.web.pages import frame
@@ -37,12 +40,16 @@ def page(
         return downloads.table(table, view.file_name("situation"), download, view.t.lang)
     trends = table["trend"].to_list()
     flags = [set(names.split()) for names in table["flags"]]
+    everywhere = frozenset(set.intersection(*flags) if len(flags) > 1 else ())
     return frame.render(
         "situation",
         view,
         answer=sentences.situation(view.t, view.situation()),
         tally={"all": len(trends)} | {name: trends.count(name) for name in ("rising", "falling")},
-        everywhere=set.intersection(*flags) if len(flags) > 1 else set(),
+        everywhere=everywhere,
+        cells=lambda row: _cells(
+            view.t, tuple(row.items()), view.link("region", region=row["location"]), everywhere
+        ),
         show=show,
         shows=choropleth.SHOWS,
         level=level,
@@ -50,6 +57,12 @@ def page(
         map=_map(view, table, show, level),
         rows=table.sort("incidence_7d", "cases_7d", descending=True, nulls_last=True).to_dicts(),
     )
+
+
+@lru_cache(maxsize=4096)
+def _cells(t: Texts, row: tuple[tuple[str, Any], ...], link: str, everywhere: Set[str]) -> str:
+    """Writing 400 rows takes most of the page's time, and they are the same for every visitor."""
+    return frame.part("situation-row", t=t, row=dict(row), link=link, everywhere=everywhere)
 
 
 def _map(
