@@ -31,7 +31,7 @@ class Place:
 
     @staticmethod
     def of(data: Data, region: str | None, as_of: date | str | None, lang: Language) -> "Place":
-        """By default the region that holds the others, on the newest day."""
+        """By default the outermost region that is up to date, on the newest day."""
         t = Texts(one_of("language", lang, ["de", "en"]))
         day = calendar.parse_day(as_of) if as_of else data.newest_day
         found = data.regions(region=region or _foremost(data, day))

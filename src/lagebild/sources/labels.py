@@ -31,6 +31,11 @@ def is_total(label: str) -> bool:
     return "_".join(word for word in plain(label).split("_") if word not in _WHOLE) in _TOTAL
 
 
+def without_totals(text: pl.DataFrame, column: str) -> pl.DataFrame:
+    sums = [cell for cell in text[column].drop_nulls().unique() if is_total(cell)]
+    return text.filter(~pl.col(column).is_in(sums).fill_null(False))
+
+
 def is_key(label: str) -> bool:
     return germany.padded(label) is not None
 

@@ -34,13 +34,9 @@ def by_date(table: Table, keys: Mapping[str, str], value: str) -> pl.DataFrame:
     grid = table.grid().filter(
         pl.any_horizontal(pl.col(list(days)).is_not_null()) if days else False
     )
-    for name in names:
-        totals = [label for label in grid[name].unique() if label and labels.is_total(label)]
-        grid = (
-            grid.filter(~pl.col(name).is_in(totals).fill_null(False))
-            if names[name] in _PLACES
-            else grid
-        )
+    for name, key in names.items():
+        if key in _PLACES:
+            grid = labels.without_totals(grid, name)
     long = grid.rename(names).unpivot(list(days), index=[ROW, *names.values()], value_name=value)
     return (
         long.with_columns(date=pl.col("variable").replace(days))

@@ -30,12 +30,7 @@ def dated_rows(table: Table, headers: list[str]) -> pl.DataFrame:
     text = table.read(
         headers, lambda c: dates.looks_like_date(c) or (weeks and dates.is_week_number(c))
     )
-    return _without_totals(text, headers[0])
-
-
-def _without_totals(text: pl.DataFrame, header: str) -> pl.DataFrame:
-    sums = [cell for cell in text[header].drop_nulls().unique() if labels.is_total(cell)]
-    return text.filter(~pl.col(header).is_in(sums).fill_null(False))
+    return labels.without_totals(text, headers[0])
 
 
 def names_weeks(written: pl.Series) -> bool:
@@ -49,7 +44,7 @@ def source(
     keys = [columns[name].header for name in ("year", "as_of", *SERIES) if name in columns]
     text = merged.filled(text, columns["date"].header, keys, table)
     if "disease" in columns:
-        text = _without_totals(text, columns["disease"].header)
+        text = labels.without_totals(text, columns["disease"].header)
     rows, is_german = typed(text, table, columns, options)
     series = [name for name in SERIES if name in rows.columns]
     rows = _without_repeats(rows, [*series, "date", *({"as_of"} & columns.keys())], table)
