@@ -1,16 +1,21 @@
 """What the benchmarks share: the real data, and running a process under a watch."""
 
+import io
 import os
 import re
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-DATA = Path(__file__).parents[2] / "shared/data"
+CHECKOUT = Path(__file__).parents[1]
+DATA = CHECKOUT.parent / "shared/data"
+FIRST_RELEASE = "b8a4b0d"
 LAGEBILD = (sys.executable, "-m", "lagebild")
 GERMANY = (
     DATA / "cases/district_cases_deaths_daily.csv.xz",
@@ -24,6 +29,7 @@ GERMANY = (
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    cpu_seconds: float
     gigabytes: float  # at the peak
     output: str
 
@@ -36,7 +42,8 @@ def run(*command: object, **options) -> Run:
     if status:
         sys.exit(f"Failed: {' '.join(map(str, command))}")
     unit = 1e9 if sys.platform == "darwin" else 1e9 / 1024
-    return Run(time.perf_counter() - start, usage.ru_maxrss / unit, output)
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Run(time.perf_counter() - start, cpu_seconds, usage.ru_maxrss / unit, output)
 
 
 def quietly(*command: object) -> Run:
@@ -48,6 +55,26 @@ def start_afresh(folder: str | Path) -> None:
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     os.environ["LAGEBILD_WORKSPACE"] = str(Path(folder, "workspace"))
     os.environ["LAGEBILD_CACHE"] = os.environ["XDG_CACHE_HOME"] = str(Path(folder, "cache"))
+
+
+def versions(*, both: bool = True) -> Iterator[str]:
+    """Yield the names of the first release and of this checkout, or without `both` only the latter.
+
+    Until the next name, the processes that this one starts import that version, and have an
+    empty workspace and cache of their own.
+    """
+    for name in (FIRST_RELEASE, "checkout") if both else ("checkout",):
+        with tempfile.TemporaryDirectory() as folder:
+            start_afresh(folder)
+            source = CHECKOUT / "src"
+            if name == FIRST_RELEASE:
+                archive = subprocess.check_output(["git", "archive", name, "src"], cwd=CHECKOUT)
+                with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+                    files.extractall(folder, filter="data")
+                source = Path(folder, "src")
+            os.environ["PYTHONPATH"] = str(source)
+            run(sys.executable, "-m", "compileall", "-q", source)
+            yield name
 
 
 @contextmanager
