@@ -59,13 +59,13 @@ def runs(source, out, per_day):
 
 
 def districts(source, out):
-    import jax.numpy as jnp
+    """Steps of half a day are daily steps with twice the delays and half the contacts."""
     from scipy import sparse
 
-    from lagebild.core.epi import attendance
+    from lagebild.core.epi import attendance, profiles
     from lagebild.decide.contact_network import NetworkBuilder
     from lagebild.decide.simulated_regions import SimulatedRegions
-    from lagebild.model import engine
+    from lagebild.model import metapopulation
 
     given = dict(np.load(source))
     people, infected, size = given["people"], given["infected"], len(given["people"])
@@ -84,15 +84,16 @@ def districts(source, out):
         False,
         None,
     )
-    network = NetworkBuilder([], area, slice(1)).network(0, 1, [])
+    network = NetworkBuilder(area, slice(1)).network(0, 1, [])
+    delays = {"infectious_from": 6.0, "infectious_until": 18.0, "immunity_days": np.inf}
+    profile = profiles.built_in()[0].model_copy(update=delays)
+    one = np.ones((1, 1, 1, 1))
+    drivers = metapopulation.DailyDrivers(200, network, one / 2, 0 * one, 18 * one)
 
     def work():
-        past = engine.exponential_past(
-            jnp.asarray(infected[..., None]), 0.08, 0, step=0.5, steps=22
-        )
-        drivers = engine.Drivers(jnp.zeros(1), jnp.full(1, 9.0), network)
-        done = engine.run(past, engine.Disease(3.0, 9.0), drivers, step=0.5, steps=200)
-        return np.asarray(done.infected)[-1, ..., 0]
+        new = np.diff(np.exp(0.04 * np.arange(-22, 1)))[:, None, None, None] * infected[..., None]
+        past = metapopulation.Outbreak(np.stack([0 * new, new], axis=1), infected[..., None])
+        return metapopulation.run(past, profile, drivers)[0].immune[..., 0]
 
     timed(work).tofile(out)
 

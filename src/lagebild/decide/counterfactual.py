@@ -9,10 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
 from jaxtyping import Float
 
 from lagebild.core.data.arrays import Floats, divide
@@ -23,8 +20,8 @@ from lagebild.decide.schedule import WEEK, Schedule
 from lagebild.decide.simulated_regions import SimulatedRegions
 from lagebild.forecast.config import Projection
 from lagebild.forecast.trajectory import FORECAST_DAYS, Trajectory, report_delay
-from lagebild.model import engine
-from lagebild.model.engine import Disease, Drivers, Epidemic
+from lagebild.model import metapopulation
+from lagebild.model.metapopulation import Outbreak
 
 _MAX_AGE_FACTOR = 5.0  # by which a group's contacts are scaled to explain its share of the cases
 
@@ -51,7 +48,7 @@ class Baseline:
     paths: slice
     lead: int
     detection: Float[Floats, "place path"]
-    past: Epidemic
+    past: Outbreak
     by_age: Float[Floats, "place age 1"]
     factors: Float[Floats, "day place 1 path"]
     incidence: Float[Floats, "day place path"]
@@ -85,35 +82,34 @@ def baseline(
         kinds: For each kind of result, the weights of each age's reports and of its infections.
     """
     profile, lead = area.profile, lead_days(area.profile)
-    rows = math.ceil(max(profile.infectious_until, profile.protection_day)) + 3
-    span = np.arange(-lead - rows + 1, WEEK * weeks)
+    lags = metapopulation.lag_days(profile)
+    span = np.arange(-lead - lags, WEEK * weeks)
     detection = np.array([trajectory.ascertainment[paths] for trajectory in trajectories])
     people = np.array([trajectory.people for trajectory in trajectories])[:, None]
     reports = [c.cases[:, paths].take(c.today + span, axis=0, mode="clip") for c in trajectories]
     new = (np.stack(reports, axis=1) / detection / people)[:, :, None]
 
     rates = area.infection_shares[..., None] / area.shares
-    infected = np.cumsum(np.concatenate([0 * new[:1], new[: rows - 1]]), axis=0) * rates
+    infected = new[:lags] * rates
     kept = math.exp(-1 / profile.immunity_days)
-    since = np.tensordot(kept ** np.arange(lead)[::-1], new[rows - 1 : rows - 1 + lead], axes=1)
+    since = np.tensordot(kept ** np.arange(lead)[::-1], new[lags : lags + lead], axes=1)
     today = np.array([c.immune[paths] for c in trajectories])[:, None]
-    immune = (today - since).clip(0) / kept**lead + 0 * infected[:1]
-    arrays = (infected, detection[:, None] * infected, immune, 0 * immune)
-    past = Epidemic(*map(jnp.asarray, arrays))
+    immune = (today - since).clip(0) / kept**lead + 0 * infected[0]
+    past = Outbreak(np.stack([detection[:, None] * infected, infected], axis=1), immune)
     behind = _recent_contacts(area) if area.has_ages else area.rates
     expected = np.einsum("spab,pb->pa", behind, rates[..., 0])[..., None]
     expected = divide(expected, (expected * area.shares).sum(axis=1, keepdims=True), 1)
     by_age = divide(rates, expected, 1).clip(1 / _MAX_AGE_FACTOR, _MAX_AGE_FACTOR)
 
     weights = kinds[:, :, None] * area.shares[: area.chosen, :, 0]
-    schedule, factors, sums = Schedule([], area, detection, paths, rows), [], []
-    state, infections = _needed_past(past, profile, vaccinates=False), []
-    for week, totals in enumerate(new[rows - 1 :].reshape(-1, WEEK, *new.shape[1:])):
+    schedule, state = Schedule([], area, detection, paths), past
+    factors, sums, infections = [], [], []
+    for week, totals in enumerate(new[lags:].reshape(-1, WEEK, *new.shape[1:])):
         unchanged = schedule.drivers(WEEK * week - lead, by_age[None])
-        state, found, added = _follow(state, disease_of(profile), unchanged, totals, area.shares)
+        state, found = metapopulation.run(state, profile, unchanged, totals, area.shares)
         factors.append(found)
-        infections.append(np.einsum("dpas,pa->ps", np.asarray(added)[1], area.shares[..., 0]))
-        sums.append(_summed(added, weights))
+        infections.append(_per_head(state.new[-WEEK:, 1], area).sum(axis=0))
+        sums.append(_summed(state.new[-WEEK:], weights))
     delay = report_delay(profile)
     seen = [c.cases[c.today - delay - WEEK : c.today - lead, paths] for c in trajectories]
     incidence = np.stack(seen, axis=1) / area.people.sum(axis=1)[:, None] * 100_000
@@ -137,11 +133,9 @@ def ratios(
         severe: For each kind, whether it is severe illness, on which a measure's `severity` acts.
     """
     area, profile, lead = base.area, base.area.profile, base.lead
-    schedule = Schedule(interventions, area, base.detection, base.paths, len(base.past.infected))
+    schedule = Schedule(interventions, area, base.detection, base.paths)
     today = _held_factor(base) if hold else 1.0
-    vaccinates = any(item.measure.vaccinations is not None for item in interventions)
-    state, sums, reported = _needed_past(base.past, profile, vaccinates), [], [base.incidence]
-    by_age, shares, weights = jax.device_put((base.by_age, area.shares, base.weights))
+    state, sums, reported = base.past, [], [base.incidence]
     watches = any(item.measure.has_threshold for item in interventions)
     rebound: Floats | float = 1.0
     seasonal = _depletion(base) if profile.disease in depletion.FALL else None
@@ -150,19 +144,20 @@ def ratios(
             schedule.review(day, np.concatenate(reported)[day : day + WEEK].sum(axis=0))
         factors = base.factors[lead + day : lead + day + WEEK]
         factors = np.broadcast_to(today, factors.shape) if hold and day >= 0 else factors
-        drivers = schedule.drivers(day, factors * rebound)
-        state, added, found = _advance(state, disease_of(profile), drivers, by_age, shares)
-        sums.append(_summed(added, weights))
+        drivers = schedule.drivers(day, factors * rebound * base.by_age)
+        state, _ = metapopulation.run(state, profile, drivers)
+        new, chosen = state.new[-WEEK:], slice(area.chosen)
+        sums.append(_summed(new, base.weights))
         if (risk := schedule.severity(day)) is not None:
-            lessened = _summed(added * risk, weights)
+            lessened = _summed(new[:, :, chosen] * risk[:, None, chosen], base.weights)
             sums[-1] = np.where(np.reshape(severe, (-1, 1, 1)), lessened, sums[-1])
-        reported += [100_000 * np.asarray(found)[0]] if watches else []
+        reported += [100_000 * _per_head(new[:, 0], area)] if watches else []
         if seasonal and day >= 0:  # held contacts hold none of the baseline's depletion
-            rebound = seasonal.after(
-                np.asarray(found)[1].sum(axis=0), base.infections[week] * (not hold)
-            )
+            usual = base.infections[week] * (not hold)
+            rebound = seasonal.after(_per_head(new[:, 1], area).sum(axis=0), usual)
         elif day + WEEK >= FORECAST_DAYS and not hold:
-            rebound = _relaxed(np.asarray(found)[1].sum(axis=0), base.infections[week], profile)
+            infections = _per_head(new[:, 1], area).sum(axis=0)
+            rebound = _relaxed(infections, base.infections[week], profile)
     # Single precision is ample for a ratio, and makes one of no change exactly one.
     return divide(np.concatenate(sums), base.sums, 1).astype(np.float32)
 
@@ -170,7 +165,7 @@ def ratios(
 def _depletion(base: Baseline) -> depletion.SeasonalRebound:
     area = base.area
     season = (area.season_cases / area.people.sum(axis=1))[:, None] / base.detection
-    immune = (np.asarray(base.past.immune)[-1] * area.shares).sum(axis=1)
+    immune = (base.past.immune * area.shares).sum(axis=1)
     return depletion.SeasonalRebound(area.profile, season, 1 - immune)
 
 
@@ -206,54 +201,14 @@ def _held_factor(base: Baseline) -> Float[Floats, "place 1 path"]:
     return np.asarray((factors * divide(daily, lately, 1)[..., None, None]).mean(axis=0))
 
 
-def _needed_past(past: Epidemic, profile: Profile, vaccinates: bool) -> Epidemic:
-    """Return as much of the past as a run reads. Only vaccination looks back at immunity."""
-    if vaccinates:
-        return Epidemic(*jnp.broadcast_arrays(*past))
-    rows = math.ceil(profile.infectious_until) + 3
-    return past._replace(infected=past.infected[-rows:], detected=past.detected[-rows:])
+def _per_head(
+    by_age: Float[Floats, "day place age path"], area: SimulatedRegions
+) -> Float[Floats, "day place path"]:
+    return np.asarray((area.shares.swapaxes(1, 2) @ by_age)[:, :, 0])
 
 
-def disease_of(profile: Profile) -> Disease:
-    """Return the `profile`'s infectious period in days and its waning per day, for the engine."""
-    return Disease(profile.infectious_from, profile.infectious_until, 1 / profile.immunity_days)
-
-
-@jax.jit
-def _follow(
-    past: Epidemic, disease: Disease, drivers: Drivers, totals: Array, shares: Array
-) -> tuple[Epidemic, Array, Array]:
-    """Run a week to given infections. Return the state, the contact factors and what is new."""
-    epidemic, factors = engine.run_to_totals(past, disease, drivers, totals, shares, step=1.0)
-    return _window(past, epidemic), factors, _new(epidemic)
-
-
-@jax.jit
-def _advance(
-    past: Epidemic, disease: Disease, drivers: Drivers, by_age: Array, shares: Array
-) -> tuple[Epidemic, Array, Array]:
-    """Run a week. Return the state, what is new, and each place's reports and infections."""
-    assert drivers.factor is not None
-    drivers = drivers._replace(factor=drivers.factor * by_age)
-    epidemic = engine.run(past, disease, drivers, step=1.0, steps=WEEK)
-    new = _new(epidemic)
-    return _window(past, epidemic), new, (new * shares).sum(axis=3)
-
-
-def _window(past: Epidemic, epidemic: Epidemic) -> Epidemic:
-    """Drop the oldest week, and count from the new first row, which keeps small changes precise."""
-    infected, detected, immune, protected = (
-        series[-len(old) :] for series, old in zip(epidemic, past, strict=True)
-    )
-    return Epidemic(infected - infected[0], detected - detected[0], immune, protected)
-
-
-def _new(epidemic: Epidemic) -> Float[Array, "2 day place age path"]:
-    """Return the last week's daily detected cases and infections, as shares of each group."""
-    totals = jnp.stack([s[-WEEK - 1 :] for s in (epidemic.detected, epidemic.infected)])
-    return jnp.diff(totals, axis=1)
-
-
-@jax.jit  # apart from the engine, which then need not be compiled again for other targets
-def _summed(new: Array, weights: Float[Array, "kind 2 chosen age"]) -> Array:
-    return jnp.einsum("cdpas,kcpa->dkps", new[:, :, : weights.shape[2]], weights)
+def _summed(
+    new: Float[Floats, "day 2 place age path"], weights: Float[Floats, "kind 2 chosen age"]
+) -> Float[Floats, "day kind chosen path"]:
+    by_place = weights.transpose(1, 2, 0, 3) @ new[:, :, : weights.shape[2]]
+    return np.asarray(by_place.sum(axis=1).swapaxes(1, 2))

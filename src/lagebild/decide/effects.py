@@ -23,7 +23,8 @@ from lagebild.forecast.run import Run
 from lagebild.forecast.trajectory import Trajectory
 
 Quantity = tuple[str, int | None]  # what is counted, and of which of the result's age groups
-_CELLS = 75_000  # places times ages times paths in one batch, so that it stays in the cache
+_CELLS = 30_000  # places times ages times paths in one batch, so that it stays in the cache
+_FEWEST_PATHS = 20  # in a batch
 _KEPT_REGIONS = 24  # up to which a baseline is kept for the next request
 
 
@@ -118,9 +119,7 @@ def _baselines(
     assemble.check_size(len(area.regions) * (7 * weeks.count + 100) * samples)
     trajectories = [sampling.trajectory(run, region, weeks) for region in area.regions]
     weights = np.array([_weights(run.model, area, kind) for kind in kinds])
-    most = max(_CELLS // area.people.size, 20)
-    # Batches of one size need one compilation.
-    size = next((n for n in range(most, most // 2, -1) if samples % n == 0), min(most, samples))
+    size = -(-samples // -(-samples // max(_CELLS // area.people.size, _FEWEST_PATHS)))
     for start in range(0, samples, size):
         paths = slice(start, start + size)
         yield counterfactual.baseline(area, trajectories, paths, weeks.count, weights)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -39,6 +40,11 @@ class Intervention:
     ages: Float[Floats, " age"]
     people: float
     quantiles: Float[Floats, " path"]
+
+    @cached_property
+    def reach(self) -> Float[Floats, "age 1"]:
+        """`ages` as a column, or as one number if they are all alike."""
+        return self.ages[: 1 if np.ptp(self.ages) == 0 else None, None]
 
     def drawn(self, ends: tuple[float, float], paths: slice) -> Float[Floats, " path"]:
         """Return the effect on some `paths`, uniform between the two `ends` of a range."""

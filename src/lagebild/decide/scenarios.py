@@ -10,7 +10,7 @@ from lagebild.core.epi import mixing
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime import limits
 from lagebild.core.runtime.errors import InputError, Message, some
-from lagebild.decide import aggregation, measure_notes
+from lagebild.decide import aggregation, effects, measure_notes
 from lagebild.decide.scenario_file import Scenario
 from lagebild.forecast import assemble, caveats, sampling
 from lagebild.forecast.assemble import Request
@@ -43,8 +43,6 @@ def compare(runs: Iterable[Run], scenarios: Sequence[Scenario], request: Request
     notices: list[Message] = []
 
     def evaluate(run: Run, weeks: Weeks, targets: Sequence[str]) -> Sequence[ScenarioEffect]:
-        from lagebild.decide import effects  # only this needs JAX
-
         needed = sampling.needed(run, request.regions, targets)
         bottom = aggregation.bottom_level(run.model, [region for _, region in needed])
         _check_model(run.model, bottom, scenarios)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from jaxtyping import Float
@@ -50,7 +51,7 @@ class SimulatedRegions:
     has_ages: bool
     season_cases: Float[Floats, " place"]
 
-    @property
+    @cached_property
     def shares(self) -> Float[Floats, "place age 1"]:
         """Each age group's share of a place's inhabitants."""
         return np.asarray((self.people / self.people.sum(axis=1, keepdims=True))[..., None])
@@ -91,7 +92,7 @@ def around(model: FittedModel, chosen: Sequence[Region], *, commuters: bool) -> 
 
 
 def _with_partners(chosen: Sequence[Region], commuting: Commuting) -> list[Region]:
-    """Further partners fill them up to whole dozens, as each size has to be compiled."""
+    """Return the `chosen` regions, their main partners, and further ones up to whole dozens."""
     boroughs = {region for region in chosen if region.key in germany.BOROUGHS}
 
     def partners(region: Region) -> list[Region]:  # Berlin's are outside it

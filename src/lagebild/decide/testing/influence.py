@@ -1,12 +1,9 @@
-"""How an outcome depends on each group's prevalence, by reverse-mode derivatives of the engine."""
+"""How an outcome depends on each group's prevalence, by the adjoint of the daily steps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
 from jaxtyping import Float
 
 from lagebild.core.data.arrays import Floats, divide
@@ -14,7 +11,7 @@ from lagebild.decide import counterfactual
 from lagebild.decide.schedule import WEEK, Schedule
 from lagebild.decide.simulated_regions import SimulatedRegions
 from lagebild.forecast.trajectory import Trajectory
-from lagebild.model import engine
+from lagebild.model import metapopulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,21 +46,21 @@ def of(
     area = replace(area, attendance=replace(area.attendance, weekends=False))  # alike on any day
     central, one = [_median(trajectory) for trajectory in trajectories], slice(0, 1)
     base = counterfactual.baseline(area, central, one, weeks, np.ones((1, 2, len(severity))))
-    rows = len(base.past.infected)
-    schedule, factors = Schedule([], area, base.detection, one, rows), base.factors * base.by_age
+    schedule, factors = Schedule([], area, base.detection, one), base.factors * base.by_age
     before = schedule.drivers(-base.lead, factors[: base.lead], base.lead)
     ahead = schedule.drivers(0, factors[base.lead :], WEEK * weeks)
-    past = rows - 1 + base.lead
-    days = np.arange(-past, WEEK * weeks)
+    now, past = metapopulation.run(base.past, profile, before)[0], metapopulation.lag_days(profile)
+    recent, days = now.new[-past:], np.arange(-past, WEEK * weeks)
     people = area.people * (np.arange(len(area.regions)) < area.chosen)[:, None]
     ahead_only = [(days >= 0, people), (days >= 0, people * fatality / (fatality.max() or 1))]
     sums = [(lags[-len(days) :], people * severity), *ahead_only]
-    weights = np.array([np.multiply.outer(by_day, by_group) for by_day, by_group in sums])
-    disease = counterfactual.disease_of(profile)
-    found = _gradients(base.past, disease, before, ahead, weights[..., None])
-    prevalence, (on_outcome, *on_infections) = (
-        np.asarray(x)[..., : area.chosen, :, 0] for x in found
-    )
+    weights = np.stack([np.multiply.outer(by_day, by_group) for by_day, by_group in sums], axis=-1)
+    slopes = metapopulation.gradient(now, profile, ahead, weights[past:])
+    slopes[:, 1] += weights[:past]
+    # How each sum of infections grows with each past day's, in proportion.
+    on_outcome, *on_infections = np.moveaxis((slopes * recent).sum(axis=1)[:, : area.chosen], -1, 0)
+    (at_large,) = metapopulation.transmitting_weights(profile, profile.detection_day, hour=0)
+    prevalence = (at_large * recent).sum(axis=(0, 1))[: area.chosen, :, 0].clip(0)
 
     def older_than(age: float) -> Floats:
         return np.asarray((-days[:past] - age).clip(0, 1))
@@ -87,30 +84,3 @@ def _median(trajectory: Trajectory) -> Trajectory:
     fields = ("cases", "ascertainment", "immune")
     medians = {name: np.median(getattr(trajectory, name), -1, keepdims=True) for name in fields}
     return replace(trajectory, **medians)
-
-
-@jax.jit
-def _gradients(
-    past: engine.Epidemic,
-    disease: engine.Disease,
-    before: engine.Drivers,
-    ahead: engine.Drivers,
-    weights: Float[Array, "sum day place age 1"],
-) -> tuple[Float[Array, "place age 1"], Float[Array, "sum past place age 1"]]:
-    """Return who is infectious, and how each sum of infections grows with each past day's."""
-    assert before.factor is not None
-    assert ahead.factor is not None
-    now = engine.run(past, disease, before, step=1.0, steps=len(before.factor))
-    newest, steps = len(now.infected) - 1, len(ahead.factor)
-
-    def infections(scale: Array) -> Array:
-        infected, detected = (
-            jnp.cumulative_sum(scale * jnp.diff(series, axis=0), axis=0, include_initial=True)
-            for series in now[:2]
-        )
-        scaled = now._replace(infected=infected, detected=detected)
-        return jnp.diff(engine.run(scaled, disease, ahead, step=1.0, steps=steps).infected, axis=0)
-
-    pull_back = jax.vjp(infections, jnp.ones_like(now.infected[1:]))[1]
-    at_large = engine.infectious(now, disease, before.detection_day[0], newest, newest, 1.0)
-    return at_large, jax.lax.map(lambda weight: pull_back(weight)[0], weights)

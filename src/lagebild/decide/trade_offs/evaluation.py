@@ -12,7 +12,6 @@ from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region
 from lagebild.decide import aggregation, effects, scenarios
 from lagebild.decide.provider import RunProvider
-from lagebild.decide.scenario_file import Scenario
 from lagebild.decide.trade_offs.choices import PRICES
 from lagebild.decide.trade_offs.plans import Plan, PlanSpace
 from lagebild.estimate.reproduction import serial_interval
@@ -78,9 +77,9 @@ def evaluate(problem: PlanningProblem, plans: Sequence[Plan]) -> list[PlanEvalua
     run = problem.provider.run(space.as_of, problem.stream)
     targets = ["cases", "infections", *problem.targets]
     needed = [region for _, region in sampling.needed(run, regions, targets)]
-    padded = [_padded(space, plan) for plan in plans]
+    planned = [space.scenario(plan, "") for plan in plans]
     bottom = aggregation.bottom_level(run.model, needed)
-    found = effects.of(padded, run, weeks, bottom, targets, by_age=False)
+    found = effects.of(planned, run, weeks, bottom, targets, by_age=False)
     paths = sampling.draw(run, weeks, regions, targets, found).values
 
     nothing = np.full((len(plans) + 1, weeks.count, problem.stream.samples), np.nan)
@@ -107,15 +106,6 @@ def evaluate(problem: PlanningProblem, plans: Sequence[Plan]) -> list[PlanEvalua
 def over_time(target: str, weekly: Floats, axis: int) -> Floats:
     """Return the peak of an occupancy, or the sum of events, along the weeks' `axis`."""
     return np.asarray(weekly.max(axis) if TARGETS[target].is_occupancy else weekly.sum(axis))
-
-
-def _padded(space: PlanSpace, plan: Plan) -> Scenario:
-    """Add the other offers without effect, so that all plans have one shape and compile once."""
-    scenario, used = space.scenario(plan, ""), {space.spells[n].order.offer.name for n in plan}
-    unused = {o.offer.name: o for o in space.orders if o.offer.name not in used}.values()
-    when = {"start": space.as_of, "end": space.as_of}
-    idle = (replace(order, level=None, share=0).measure(**when) for order in unused)
-    return scenario.model_copy(update={"measure": (*scenario.measure, *idle)})
 
 
 def _reproduction(

@@ -91,7 +91,6 @@ class SurrogateModel:
         # Small counts are mostly chance, so they are shrunk towards what their cases imply.
         usual = scale * loads * (usual + _PRIOR_COUNT) / (scale * loads + _PRIOR_COUNT)
 
-        # Both batches have one size, and so need one compilation.
         by_size = usual[0].sum(axis=(0, 1)).argsort(kind="stable")
         picked = by_size[((np.arange(n := min(count, _PATHS)) + 0.5) * count / n).astype(int)]
         paths = np.tile(picked, BATCH // n)
