@@ -63,6 +63,23 @@ def test_a_price_counts_the_days_on_which_a_measure_can_act():
     assert days("school-closure", BAVARIA) == pytest.approx(14 * 7 / 5)
     assert days("working-from-home") == pytest.approx(63)
     assert days("immunising-infants") == 28
+    assert days("rapid-tests") == pytest.approx(0.9 * 63 + 0.1 * days("school-closure"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("day", "left"), [("2021-08-09", 0.5), ("2021-09-27", 1)])
+def test_in_the_holidays_pupils_keep_only_the_weekly_test(day, left):
+    """Bavaria's holidays ended on 13 September. Nine in ten of those from 5 to 14 are pupils."""
+    data, tests = steady(BAVARIA, day), {"use": "rapid-tests", "detection_factor": 1.4}
+    pupils = {"ages": "5-14", "end": date.fromisoformat(day) + timedelta(20)}
+    found, said = ratio(data, BAVARIA, tests | pupils)
+    alike = {"detection_factor": 1 + 0.4 * (0.1 + 0.9 * left)}
+    np.testing.assert_allclose(1 - found, 1 - ratio(data, BAVARIA, alike | pupils)[0], rtol=0.01)
+    assert ("15 of 15 weekdays the schools are closed" in said) == (left < 1)
+    old = {"ages": "60+", "detection_factor": 1.4}
+    np.testing.assert_array_equal(
+        ratio(data, BAVARIA, tests | old)[0], ratio(data, BAVARIA, old)[0]
+    )
 
 
 def test_a_nation_has_its_states_holidays_by_their_inhabitants():

@@ -1,7 +1,8 @@
 """The measures that ship, by disease and with their levels and prices, and example scenarios."""
 
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, partial
 from importlib.resources import files
@@ -14,6 +15,21 @@ FACTORS = ("contacts", "detection_factor", "susceptibility", "severity")
 
 
 @dataclass(frozen=True)
+class SchoolTests:
+    """The part of a level that lapses in the holidays.
+
+    Attributes:
+        ages: Those of the pupils.
+        effect: Its share of the level's effect on their detection.
+        price: Its share of the level's cost and restriction.
+    """
+
+    ages: Sequence[str]
+    effect: float
+    price: float
+
+
+@dataclass(frozen=True)
 class MeasureLevel:
     """One way in which a measure can be ordered.
 
@@ -23,6 +39,7 @@ class MeasureLevel:
         share: Of the measure's full effect.
         cost: Euros per inhabitant and day.
         restriction: The share of a day that counts as lived under restrictions.
+        at_school: What of it takes place at school, unless it changes contacts there.
     """
 
     name: str
@@ -30,6 +47,7 @@ class MeasureLevel:
     share: float
     cost: float
     restriction: float
+    at_school: SchoolTests | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +122,7 @@ def entry(name: object, disease: str | None = None, day: date = date.max) -> Cat
     levels = (
         level
         | {"label": Message(**level["label"]), "cost": level["cost"] * values.get("cost_factor", 1)}
+        | {"at_school": SchoolTests(**level["at_school"]) if "at_school" in level else None}
         for level in general["level"]
     )
     exists = bool(own) or general.get("general", True)

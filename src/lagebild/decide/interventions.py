@@ -11,7 +11,7 @@ from jaxtyping import Bool, Float
 
 from lagebild.core.data.arrays import Bools, Floats
 from lagebild.core.epi import mixing
-from lagebild.core.epi.attendance import Attendance
+from lagebild.core.epi.attendance import SCHOOL, Attendance
 from lagebild.core.runtime.errors import InputError, some
 from lagebild.decide.scenario_file import Measure, Scenario, effect_key
 from lagebild.decide.simulated_regions import SimulatedRegions
@@ -29,6 +29,7 @@ class Intervention:
         last: Its last day, or infinity.
         places: Where it applies.
         ages: The share of each age group that it concerns.
+        at_school: The share of its `detection_factor`'s effect on each that lapses in the holidays.
         people: The number whom it concerns, in the simulated regions or not.
         quantiles: Where each path's effect lies within the measure's ranges, from 0 to 1.
     """
@@ -38,6 +39,7 @@ class Intervention:
     last: float
     places: Bool[Bools, " place"]
     ages: Float[Floats, " age"]
+    at_school: Float[Floats, " age"]
     people: float
     quantiles: Float[Floats, " path"]
 
@@ -79,16 +81,17 @@ def prepare(scenario: Scenario, run: Run, area: SimulatedRegions) -> list[Interv
         places = np.array([not named or region in inside for region in area.regions])
         people = float(np.nansum(by_age[sorted(region.index for region in bottom)] @ ages))
         quantiles = run.stream.stratified(run.stream.normal(1, "effect", effect_key(measure))[0])
-        interventions.append(Intervention(measure, first, last, places, ages, people, quantiles))
+        whom = places, ages, _at_school(measure, area), people
+        interventions.append(Intervention(measure, first, last, *whom, quantiles))
     return interventions
 
 
 def active_share(measure: Measure, attendance: Attendance, days: int) -> Float[Floats, "day place"]:
     """Return how much each day counts towards a measure's price: nothing where it changes nothing.
 
-    A measure at school or at work counts as much as people attend there, and a campaign until it
-    has reached all whom it can. Any other day of the measure counts once, so that an ordinary week
-    always adds up to seven.
+    A measure, or its part, at school or at work counts as much as people attend there, and a
+    campaign until it has reached all whom it can. Any other day of the measure counts once, so that
+    an ordinary week always adds up to seven.
 
     Args:
         measure: Its regions and thresholds are not looked at.
@@ -101,13 +104,21 @@ def active_share(measure: Measure, attendance: Attendance, days: int) -> Float[F
     present, named = attendance.on(0, days), measure.setting or mixing.SETTINGS
     if measure.effects == ["contacts"] and set(named) <= {"school", "work"}:
         return np.asarray(is_on * present[:, [mixing.SETTINGS.index(s) for s in named]].mean(1))
-    return np.asarray(is_on * np.ones_like(present[:, 0]))
+    part = tests.price if (tests := measure.at_school) else 0
+    return np.asarray(is_on * (1 - part * (1 - present[:, SCHOOL])))
 
 
 def span(measure: Measure, as_of: date) -> tuple[float, float]:
     """Return a measure's first and last day, counted from the as-of day and never before it."""
     first = max((measure.start - as_of).days, 0) if measure.start else 0
     return first, (measure.end - as_of).days if measure.end else math.inf
+
+
+def _at_school(measure: Measure, area: SimulatedRegions) -> Float[Floats, " age"]:
+    if not (tests := measure.at_school):
+        return np.zeros(len(area.groups))
+    pupils = mixing.overlap(area.groups, [labels.age(label) for label in tests.ages])
+    return np.asarray(tests.effect * pupils.sum(axis=1))
 
 
 def _ages(measure: Measure, area: SimulatedRegions) -> Float[Floats, " age"]:

@@ -17,7 +17,7 @@ from lagebild.forecast.observation.weeks import Weeks
 def on_holidays(
     scenario: Scenario, model: FittedModel, places: Sequence[Region], weeks: Weeks
 ) -> Iterator[Message]:
-    """Say where a `scenario` closes schools that are closed anyway, or where that is not known.
+    """Say where a `scenario` closes or tests schools that are closed, or where that is not known.
 
     Args:
         scenario: Gives the measures.
@@ -27,7 +27,8 @@ def on_holidays(
     """
     regions, days = model.data.regions, 7 * weeks.count
     for measure in scenario.measure:
-        if measure.setting != ("school",) or measure.effects != ["contacts"]:
+        closes = measure.setting == ("school",) and measure.effects == ["contacts"]
+        if not (closes or measure.at_school):
             continue
         named = [regions.find(name) for name in measure.regions or ()]
         calendar = attendance.of(regions, named or places, model.as_of)
@@ -43,7 +44,14 @@ def on_holidays(
         during = range(int(first), int(min(last + 1, days)))
         weekdays = sum((model.as_of.weekday() + day) % 7 < 5 for day in during)
         taught = (calendar.on(0, days)[during, SCHOOL].max(axis=1) > 0).sum()
-        if during and not taught:
+        if not closes and taught < weekdays:
+            yield Message(
+                f"On {weekdays - taught} of {weekdays} weekdays the schools are closed, and the "
+                "tests at school are left out.",
+                f"An {weekdays - taught} von {weekdays} Wochentagen ist schulfrei; die Tests in "
+                "Schulen entfallen dann.",
+            )
+        elif closes and during and not taught:
             yield Message(
                 "The schools are closed anyway on all of these days, so closing them changes "
                 "nothing.",

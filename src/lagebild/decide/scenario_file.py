@@ -169,6 +169,11 @@ class Measure(Settings):
         """Whether it is of a kind that the incidence cannot start or end."""
         return self.commuting is not None or bool(self.variant or self.campaign_days)
 
+    @property
+    def at_school(self) -> catalogue.SchoolTests | None:
+        """The tests at school that its level in the catalogue includes."""
+        return catalogue.entry(self.use).level(self.level).at_school if self.use else None
+
     def is_as_listed(self, disease: str | None) -> bool:
         """Tell whether it has just the effect that the catalogue gives it for a `disease`."""
         if self.use is None:

@@ -1,11 +1,13 @@
 """A scenario's measures as the engine's drivers, one week at a time."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from jaxtyping import Float
 
 from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.epi.attendance import SCHOOL
 from lagebild.decide.contact_network import InForce, NetworkBuilder
 from lagebild.decide.interventions import Intervention
 from lagebild.decide.simulated_regions import SimulatedRegions
@@ -35,6 +37,7 @@ class Schedule:
     ) -> None:
         self._interventions, self._profile = interventions, area.profile
         self._builder = NetworkBuilder(area, paths)
+        self._weekly = replace(area.attendance, weekends=False)  # tests also act between them
         self._detection, self._paths = detection[:, None], paths
         # For each intervention, place and path: the day since which it is on, or infinity.
         self._since = [
@@ -83,7 +86,7 @@ class Schedule:
             length,
             self._builder.network(day, length, now),
             factor,
-            self._detected(on),
+            self._detected(on, days),
             self._detection_day(now),
             sum(imports[1:], start=imports[0]) if imports else None,
             self._first_doses(now, length),
@@ -127,7 +130,7 @@ class Schedule:
         ramped = ((age + 1) / (item.measure.ramp_days + 1)).clip(0, 1)
         return np.asarray((ramped * (days[:, None, None] <= item.last))[:, :, None])
 
-    def _detected(self, interventions: InForce) -> Floats:
+    def _detected(self, interventions: InForce, days: Ints) -> Floats:
         """Of shares that are set, the highest holds. Factors multiply it."""
         usual, chosen, factor = self._detection[None], np.array(np.nan), np.array(1.0)
         for item, strength in interventions:
@@ -136,9 +139,17 @@ class Schedule:
                 share = usual + reached * (item.drawn(ends, self._paths) - usual)
                 chosen = np.fmax(chosen, np.where(reached > 0, share, np.nan))
             if ends := item.measure.detection_factor:
-                factor = factor * (1 + strength * item.reach * (item.drawn(ends, self._paths) - 1))
+                reached = strength * item.reach * self._in_term(item, days)
+                factor = factor * (1 + reached * (item.drawn(ends, self._paths) - 1))
         changed = np.where(np.isnan(chosen), usual, chosen) * factor
         return np.asarray(np.minimum(changed, np.maximum(usual, _HIGHEST_DETECTION)))
+
+    def _in_term(self, item: Intervention, days: Ints) -> Floats | float:
+        """Return the share of a measure's tests that the holidays leave, by day, place and age."""
+        if not item.at_school.any():
+            return 1.0
+        holidays = 1 - self._weekly.on(int(days[0]), len(days))[:, SCHOOL, :, None, None]
+        return 1 - holidays * item.at_school[:, None] if holidays.max() > 1e-9 else 1.0
 
     def _detection_day(self, interventions: InForce) -> Floats:
         usual, chosen = self._profile.detection_day, np.array(np.nan)
