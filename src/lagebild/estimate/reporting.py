@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Bool, Float
+from jaxtyping import Bool, Float, Int
 
-from lagebild.core.data.arrays import Bools, Floats, divide, lag, rolling_sum
+from lagebild.core.data.arrays import Bools, Floats, Ints, divide, lag, rolling_sum, zero_filled
 from lagebild.core.geo.regions import Regions
 
 _SILENT_DAYS = 3  # a weekend without reports is no gap
 SILENT_CASES = 20  # that a run of zeros must be short of, to be more than chance
+_PATTERN_DAYS = 14  # before a gap, that say what to expect in it
+_BACKLOG_DAYS = 3  # after a gap, on which its backlog may come
 _BATCH_CASES = 50
 _BATCH_REACH = 28  # days over which a backlog of unknown origin is spread
 _LONGEST_GAP = 42  # days; after that a region has stopped reporting or has no more cases
@@ -37,31 +39,26 @@ def repair(daily: Float[Floats, "day region"], regions: Regions) -> Repaired:
         daily: Counts as reported, NaN where missing.
         regions: The columns' regions. A gap follows the trend of those with the same parent.
     """
-    daily = _netted(daily)
-    week_before = lag(rolling_sum(daily), 1)
-    # A large negative count corrects the distant past, and says nothing about its own day.
-    values = np.where(daily < -0.1 * week_before, np.nan, daily.clip(0))
-    gap, batch = np.zeros(daily.shape, bool), np.zeros(daily.shape, bool)
-    neighbours = _neighbours(values, regions)
-    usual = np.fmin(lag(values, 7), lag(values, 14))
-    for region in np.flatnonzero(~np.isnan(daily).all(axis=0)):
-        series = values[:, region]
-        for start, end in _silences(series, usual[:, region]):
-            expected = _expected(series, neighbours[:, region], start, end + 3)
-            missing = np.isnan(series[start:end])
-            if missing.any() and _silent_share(series[start:end], expected) < SILENT_CASES:
-                grown = 1 if neighbours[:end, region].any() else _grown(series, start, end)
-                series[start:end][missing] = grown * expected[: end - start][missing]
-                gap[start:end, region] = missing
-            elif expected[: end - start].sum() >= SILENT_CASES:
-                gap[start:end, region] = True
-                batch[end : end + 3, region] = _fill_gap(series, expected, start, end)
+    values = daily.clip(0)
+    if (corrected := np.flatnonzero((daily < 0).any(axis=0))).size:
+        netted = _netted(daily[:, corrected])
+        # A large negative count corrects the distant past, and says nothing about its own day.
+        is_large = netted < -0.1 * lag(rolling_sum(netted), 1)
+        values[:, corrected] = np.where(is_large, np.nan, netted.clip(0))
+    found = Repaired(values, np.zeros(daily.shape, bool), np.zeros(daily.shape, bool))
+    if rounds := _rounds(_silences(values)):
+        neighbours = _neighbours(values, regions)
+        is_heard = neighbours != 0
+        alone_until = np.where(is_heard.any(axis=0), is_heard.argmax(axis=0), len(values))
+        for silences in rounds:
+            _fill(found, neighbours, alone_until, *silences)
 
-    week_before = lag(rolling_sum(values), 1)
-    odd = (values > np.maximum(1.5 * week_before, _BATCH_CASES)) & (values > 4 * lag(values, 7))
-    for day, region in np.argwhere(odd & (week_before >= 10)):
-        batch[day, region] |= _spread_batch(values[:, region], day)
-    return Repaired(values, gap, batch)
+    days, columns = np.nonzero(values[7:] > np.maximum(4 * values[:-7], _BATCH_CASES))
+    week_before = values[days[:, None] + np.arange(7), columns[:, None]].sum(axis=1)
+    odd = (values[days + 7, columns] > 1.5 * week_before) & (week_before >= 10)
+    for day, region in zip(days[odd] + 7, columns[odd], strict=True):
+        found.batch[day, region] |= _spread_batch(values[:, region], day)
+    return found
 
 
 def _netted(daily: Floats) -> Floats:
@@ -75,48 +72,95 @@ def _netted(daily: Floats) -> Floats:
 
 def _neighbours(values: Floats, regions: Regions) -> Floats:
     """Return the summed counts of the other regions that lie in the same one."""
-    others = np.zeros(values.shape)
-    observed = np.nan_to_num(values)
-    for parent in regions:
-        if family := [child.index for child in regions.children(parent)]:
-            others[:, family] = observed[:, family].sum(axis=1, keepdims=True) - observed[:, family]
-    return others
+    others, observed = np.zeros(values.shape[::-1]), zero_filled(values).T
+    for family in regions.families.values():
+        own = observed[family]
+        others[family] = own.sum(axis=0) - own
+    return others.T
 
 
-def _silences(series: Floats, usual: Floats) -> list[tuple[int, int]]:
-    """Return the start and end of each run of zero or missing days that may be a gap."""
-    first = int(np.argmax(~np.isnan(series)))
-    edges = np.flatnonzero(np.diff(~(series[first:] > 0), prepend=False, append=False)) + first
-    starts, ends = edges[::2], np.minimum(edges[1::2], edges[::2] + _LONGEST_GAP)
+def _silences(values: Floats) -> Int[Ints, "3 run"]:
+    """Return the region, start and end of each run of zero or missing days that may be a gap."""
+    is_missing = np.isnan(values)
+    silent = np.zeros((values.shape[1], len(values) + 2), bool)
+    first = np.where(
+        is_missing.all(axis=0), len(values), is_missing.argmin(axis=0) if len(values) else 0
+    )
+    silent[:, 1:-1] = ~(values > 0).T & (np.arange(len(values)) >= first[:, None])
+    regions, edges = np.divmod(np.flatnonzero(silent[:, 1:] != silent[:, :-1]), len(values) + 1)
+    runs = np.array([regions[::2], edges[::2], np.minimum(edges[1::2], edges[::2] + _LONGEST_GAP)])
+    if not runs.size:
+        return runs
 
-    def within(daily: Floats) -> Floats:
-        total = np.concatenate([[0], np.cumsum(daily)])
-        return np.asarray(total[ends] - total[starts])
+    def within(daily: Floats | Bools) -> Floats:
+        cells = (runs[0] * len(values) + runs[1:]).T.ravel()
+        return np.add.reduceat(np.append(daily.T, 0.0), cells)[::2]
 
-    long = (ends - starts >= _SILENT_DAYS) & (within(np.nan_to_num(usual)) >= SILENT_CASES / 2)
-    chosen = long | (within(np.isnan(series) * 1.0) > 0)
-    return list(zip(starts[chosen].tolist(), ends[chosen].tolist(), strict=True))
-
-
-def _silent_share(run: Floats, expected: Floats) -> float:
-    """Return how many cases were expected on the days of a run that say zero."""
-    zeros = run == 0
-    return float(expected[: len(run)][zeros].sum()) if zeros.sum() >= _SILENT_DAYS else 0.0
+    usual = np.fmax(np.fmin(lag(values, 7), lag(values, 14)), 0)
+    long = (runs[2] - runs[1] >= _SILENT_DAYS) & (within(usual) >= SILENT_CASES / 2)
+    return runs[:, long | (within(is_missing) > 0)]
 
 
-def _expected(series: Floats, neighbours: Floats, start: int, end: int) -> Floats:
-    """Continue the weekly pattern before `start`, scaled by how the neighbours went on."""
-    days = np.arange(start, min(end, len(series)))
-    same_weekday = start - 7 + (days - start) % 7
-    recent = np.nan_to_num(series[max(start - 7, 0) : start])
-    if start < 7 or np.isnan(series[start - 7 : start]).any():
-        return np.full(len(days), recent.mean() if len(recent) else 0.0)
-    pattern = series[same_weekday]
-    if start >= 14:  # one day's outbreak is no pattern
-        pattern = np.fmin(pattern, 2 * series[same_weekday - 7] + 2)
-    enough = neighbours[same_weekday] >= SILENT_CASES
-    change = divide(neighbours[days], neighbours[same_weekday], 1.0)
-    return np.asarray(pattern * np.where(enough, change.clip(max=4), 1.0))
+def _rounds(runs: Int[Ints, "3 run"]) -> list[Int[Ints, "3 run"]]:
+    """Sort the runs into sets that are repaired at once, each after those that it builds on."""
+    (regions, starts, ends), number = runs, np.arange(runs.shape[1])
+    is_near = starts - _PATTERN_DAYS < np.roll(ends, 1) + _BACKLOG_DAYS
+    follows = is_near & (regions == np.roll(regions, 1))
+    depth = number - np.maximum.accumulate(np.where(follows, 0, number))
+    return [runs[:, depth == n] for n in range(depth.max(initial=-1) + 1)]
+
+
+def _fill(
+    found: Repaired, neighbours: Floats, alone_until: Ints, regions: Ints, starts: Ints, ends: Ints
+) -> None:
+    """Impute those of some runs that are gaps, from the backlog after them if one came.
+
+    A run with few zeros keeps them, and only its missing days are imputed. A region has no
+    `neighbours` before its day in `alone_until`.
+    """
+    values = found.values
+    days = starts + np.arange((ends - starts).max() + _BACKLOG_DAYS)[:, None]  # by day and run
+    inside, after = (
+        days < ends,
+        (days >= ends) & (days < (ends + _BACKLOG_DAYS).clip(max=len(values))),
+    )
+    days = days.clip(max=len(values) - 1)
+    counts, expected = values[days, regions], _expected(values, neighbours, regions, days)
+    missing, zeros = np.isnan(counts) & inside, (counts == 0) & inside
+    silent = (expected * zeros).sum(axis=0) * (zeros.sum(axis=0) >= _SILENT_DAYS)
+    is_imputed, wanted = missing.any(axis=0) & (silent < SILENT_CASES), (expected * inside).sum(0)
+    is_gap = ~is_imputed & (wanted >= SILENT_CASES)
+
+    excess = np.fmax(counts - expected, 0) * after
+    backlog = excess.sum(axis=0)
+    backlog *= is_gap & (backlog >= 0.5 * wanted)
+    # What exceeds the expected on all these days is real growth, and is shared among them.
+    share = divide(backlog * wanted, wanted + 0.5 * (expected * after).sum(axis=0), 0)
+    moved = np.minimum(backlog, np.maximum(share, wanted))
+    scale = np.where(backlog > 0, divide(moved, wanted), 1)
+    for run in np.flatnonzero(is_imputed & (ends <= alone_until[regions])):
+        scale[run] = _grown(values[:, regions[run]], starts[run], ends[run])
+
+    gap, held = (inside & is_gap) | (missing & is_imputed), after & (backlog > 0)
+    columns = np.broadcast_to(regions, days.shape)
+    values[days[gap], columns[gap]] = (expected * scale)[gap]
+    values[days[held], columns[held]] -= divide(excess * moved, backlog)[held]
+    found.gap[days[gap], columns[gap]] = True
+    found.batch[days[held], columns[held]] = (excess > 0.25 * backlog)[held]
+
+
+def _expected(
+    values: Floats, neighbours: Floats, regions: Ints, days: Int[Ints, "day run"]
+) -> Float[Floats, "day run"]:
+    """Continue the weekly pattern before the `days`, scaled by how the neighbours went on."""
+    before, weekday = days[0] + np.arange(-_PATTERN_DAYS, 0)[:, None], np.arange(len(days)) % 7
+    earlier, last = np.split(np.where(before < 0, np.nan, values[before.clip(0), regions]), 2)
+    # One day's outbreak is no pattern.
+    pattern = np.where(before[0] < 0, last, np.fmin(last, 2 * earlier + 2))[weekday]
+    then = neighbours[before[7:].clip(0), regions][weekday]
+    change = divide(neighbours[days, regions], then * (then >= SILENT_CASES), 1).clip(max=4)
+    mean = zero_filled(last).sum(axis=0) / days[0].clip(1, 7)
+    return np.where(np.isnan(last).any(axis=0), mean, pattern * change)
 
 
 def _grown(series: Floats, start: int, end: int) -> float:
@@ -127,21 +171,6 @@ def _grown(series: Floats, start: int, end: int) -> float:
     if not observed[days >= end].any() or before[observed].sum() < SILENT_CASES:
         return 1.0
     return min(float(now[observed].sum() / before[observed].sum()), 4.0)
-
-
-def _fill_gap(series: Floats, expected: Floats, start: int, end: int) -> Bools:
-    """Fill a gap from the backlog after it, if one came. Return which days held the backlog."""
-    wanted, after = expected[: end - start], series[end : end + 3]
-    excess = np.nan_to_num(after - expected[end - start :]).clip(0)
-    if excess.sum() < 0.5 * wanted.sum():
-        series[start:end] = wanted
-        return np.zeros(len(after), bool)
-    # What exceeds the expected on all these days is real growth, and is shared among them.
-    share = excess.sum() * wanted.sum() / (wanted.sum() + 0.5 * expected[end - start :].sum())
-    moved = min(excess.sum(), max(share, wanted.sum()))
-    series[start:end] = wanted * moved / wanted.sum()
-    after -= excess * moved / excess.sum()
-    return np.asarray(excess > 0.25 * excess.sum())
 
 
 def _spread_batch(series: Floats, day: int) -> bool:

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from lagebild.core.data.arrays import Floats, last_known
+from lagebild.core.data.arrays import Floats, last_row
 from lagebild.core.data.calendar import WEEK, WeekEnd
 from lagebild.core.data.forecast import FORECAST_WEEKS, Forecast, TargetPaths
 from lagebild.core.epi.targets import FORECASTABLE, TARGETS
@@ -128,7 +128,7 @@ def _unpublished(
     found, data = defaultdict(list), run.model.data
     for target in (t for t in targets if t in data.targets and request.with_unpublished):
         panel = data.snapshot(target, weeks.as_of)
-        newest = last_known(panel.values)[-1]
+        newest = last_row(~np.isnan(panel.values))
         weekly = [r for r in request.regions if panel.weekly[newest[r.index], r.index]]
         for back in reversed(range(1, config.Inputs.max_age // 7 + 2)):
             week = Weeks(weeks.ends[0] - back * WEEK, 1, weeks.week_end)

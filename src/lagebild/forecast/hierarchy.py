@@ -5,12 +5,13 @@ day: cases may be known by district while deaths are known only by state.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
 
-from lagebild.core.data.arrays import Floats, last_known
+from lagebild.core.data.arrays import Floats, last_row
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region, Regions
@@ -31,18 +32,22 @@ class BottomLevel:
 class Hierarchy:
     """The regions of `data`, by the counts that were current on the day `as_of`.
 
-    The `primary` target is forecast from its own past, and the others follow from it.
+    The `primary` target is forecast from its own past, and the others follow from it. Those in
+    `stored` have been worked out before.
     """
 
     data: Dataset
     as_of: date
     primary: str
+    stored: Mapping[str, BottomLevel] = field(default_factory=dict)
 
     @cached()
     def bottom(self, target: str) -> BottomLevel:
         """Return a target's hierarchy, which is empty if the data do not count it."""
         if target not in self.data.targets and target != self.primary:
             return BottomLevel({}, {})
+        if target in self.stored:
+            return self.stored[target]
         counts, regions = inputs.prepare(self.data, target, self.as_of), self.data.regions
         parts, alike = _parts(regions, counts), defaultdict(list)
         columns: dict[str, tuple[PoolingGroup, int]] = {}
@@ -72,6 +77,7 @@ class Hierarchy:
         found = (parts.get(r.key) for r in self.data.regions.lineage(region))
         return next(filter(None, found), [])
 
+    @cached()
     def fitted_to(self, target: str, region: Region) -> str | None:
         """Return the counted target from which one is estimated in a region, if there is any."""
         record = TARGETS[target]
@@ -109,12 +115,12 @@ def _parts(regions: Regions, counts: inputs.Counts) -> dict[str, list[Region]]:
     parts: dict[str, list[Region]] = {}
     for region in reversed(regions):
         children, is_current = regions.children(region), counts.is_current[region.index]
-        ready = [child for child in children if child.key in parts]
-        columns = [child.index for child in ready]
-        own, theirs = recent[:, region.index], recent[:, columns]
-        is_sum = ready and _agree(own, theirs)
-        if is_sum and is_current:
-            is_sum = all(dating[columns] == dating[region.index]) and not _is_ahead(own, theirs)
+        ready, is_sum = [child for child in children if child.key in parts], False
+        if columns := [child.index for child in ready]:
+            own, theirs = recent[:, region.index], recent[:, columns]
+            is_sum = _agree(own, theirs)
+            if is_sum and is_current:
+                is_sum = all(dating[columns] == dating[region.index]) and not _is_ahead(own, theirs)
         if is_sum and (len(ready) == len(children) or (counts.is_occupancy and is_current)):
             parts[region.key] = [bottom for child in ready for bottom in parts[child.key]]
         elif is_current:
@@ -129,5 +135,5 @@ def _agree(own: Floats, theirs: Floats) -> bool:
 
 
 def _is_ahead(own: Floats, theirs: Floats) -> bool:
-    days_newer = last_known(own)[-1] - np.median(last_known(theirs)[-1])
+    days_newer = last_row(~np.isnan(own)) - np.median(last_row(~np.isnan(theirs)))
     return bool(days_newer > config.Inputs.max_days_newer)

@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Bool, Float, Int
 
 from lagebild.core.data import counts
-from lagebild.core.data.arrays import Bools, Floats, Ints, carry_forward, lag, last_known
+from lagebild.core.data.arrays import Bools, Floats, Ints, carry_forward, lag, last_row
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel
 from lagebild.core.epi.targets import TARGETS
@@ -40,8 +40,11 @@ def prepare(data: Dataset, target: str, as_of: date) -> Counts:
     if panel.by_report_date.any():
         is_nowcast = completed.nowcast is not None and completed.nowcast.triangle.revised
         known = _deaths_known(data, target, as_of, len(complete))[:, None]
-        complete = complete / np.where(panel.by_report_date & ~np.asarray(is_nowcast), known, 1)
-    newest, missing = last_known(complete)[-1], np.isnan(complete)
+        np.divide(
+            complete, known, out=complete, where=panel.by_report_date & ~np.asarray(is_nowcast)
+        )
+    is_known = ~np.isnan(complete)
+    newest, missing = last_row(is_known), ~is_known
     max_age = ICU_MAX_AGE if is_occupancy else config.Inputs.max_age + 7 * panel.weekly.any(axis=0)
     if is_occupancy:
         min_days, repaired = 1, carry_forward(complete.clip(0), ICU_MAX_AGE)
@@ -49,11 +52,10 @@ def prepare(data: Dataset, target: str, as_of: date) -> Counts:
         min_days, mended = config.Inputs.min_days, reporting.repair(complete, data.regions)
         # A gap whose backlog has come in is as final as it will get.
         believed = _usual_zeros(panel, mended.gap)
-        gap, repaired = mended.gap & ~believed, np.where(believed, 0, mended.values)
-        last = last_known(np.where(gap, np.nan, complete))[-1]
-        missing |= gap & (np.arange(len(complete))[:, None] > last)
+        gap, repaired = mended.gap & ~believed, mended.values
+        repaired[believed] = 0
+        missing |= gap & (np.arange(len(complete))[:, None] > last_row(is_known & ~gap))
     is_current = (newest >= 0) & (len(complete) - newest <= max_age)
-    is_known = ~np.isnan(complete)
     has_enough = is_known[-config.Inputs.min_days_within :].sum(axis=0) >= min_days
     # One week will do for a series that resumes, or that joins others.
     is_supported = (is_known.sum(axis=0) >= min_days) | (is_current & has_enough).any()
@@ -61,7 +63,7 @@ def prepare(data: Dataset, target: str, as_of: date) -> Counts:
     final, sd = completed.settled & ~missing, completed.relative_sd()
     return Counts(
         panel,
-        panel.daily(),
+        panel.daily() if completed.nowcast else completed.daily,
         complete,
         repaired,
         newest,

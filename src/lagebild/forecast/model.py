@@ -1,6 +1,8 @@
 """The fitted model: all that is estimated from the data known on one day."""
 
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -17,11 +19,23 @@ from lagebild.core.runtime.cache import cached
 from lagebild.forecast import config
 from lagebild.forecast.cases import paths
 from lagebild.forecast.cases.ages import AgeShares
-from lagebild.forecast.hierarchy import Hierarchy
+from lagebild.forecast.hierarchy import BottomLevel, Hierarchy
+from lagebild.forecast.observation.weeks import Portion
 from lagebild.forecast.pooling import PoolingGroup
 from lagebild.forecast.secondary import assumed, ratio
-from lagebild.forecast.secondary.observed import Portion
 from lagebild.forecast.secondary.subset import SubsetShare
+from lagebild.forecast.trajectory import Immunity
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """What a model has learnt from all regions, from which any one's paths can be drawn."""
+
+    bottoms: Mapping[str, BottomLevel] = field(default_factory=dict)
+    cases: Mapping[PoolingGroup, paths.CaseModel] = field(default_factory=dict)
+    immunity: Mapping[PoolingGroup, Immunity] = field(default_factory=dict)
+    ratios: Mapping[PoolingGroup, ratio.RatioModel] = field(default_factory=dict)
+    recent: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +48,18 @@ class FittedModel:
         profile: The disease's assumed delays and shares, if it has any.
         primary: The target that is forecast from its own past. Where no cases are counted, another
             stands in for them, and is meant wherever this package speaks of cases.
+        stored: The `fits` of an earlier model of the same data and day, which are not made again.
     """
 
     data: Dataset
     as_of: date
     profile: Profile | None
     primary: str = "cases"
+    stored: Fits = Fits()
 
     @cached_property
     def hierarchy(self) -> Hierarchy:
-        return Hierarchy(self.data, self.as_of, self.primary)
+        return Hierarchy(self.data, self.as_of, self.primary, self.stored.bottoms)
 
     @cached_property
     def population(self) -> Float[Floats, " region"]:
@@ -72,20 +88,63 @@ class FittedModel:
         group, column = self.hierarchy.bottom(self.primary).columns[region.key]
         return self._fit_cases(group), column
 
-    def secondary(self, target: str, region: Region) -> tuple[ratio.RatioModel, int, Portion]:
-        """Return a counted target's model, the column that a region draws on, and its portion."""
+    def secondary(self, target: str, region: Region) -> ratio.RatioModel:
+        """Return the model of a counted target that a region draws on."""
         (counted,) = self.hierarchy.observed(target, region)
-        group, column = self.hierarchy.bottom(target).columns[counted.key]
+        return self._fit_ratio(target, self.hierarchy.bottom(target).columns[counted.key][0])
+
+    @cached()
+    def source(self, target: str, region: Region) -> tuple[int, Portion]:
+        """Return the column of that model which a region draws on, and its portion of it."""
+        (counted,) = self.hierarchy.observed(target, region)
         if not (portion := self.portions(target, counted).get(region)):
             # It is forecast beside the regions that add up to the counted one.
             share = self._size(region) / sum(map(self._size, self.hierarchy.drivers(counted)))
             portion = Portion(region.key, end=min(share, 1))
-        return self._fit_ratio(target, group), column, portion
+        return self.hierarchy.bottom(target).columns[counted.key][1], portion
+
+    @cached()
+    def immunity(self, group: PoolingGroup) -> Immunity:
+        """Return the immunity that a group's cases leave. That takes a profile."""
+        assert self.profile is not None
+        first = self._fit_cases(group).first
+        return self.stored.immunity.get(group) or Immunity.of(
+            group, first, self.as_of, self.profile
+        )
+
+    def recent(self, target: str, days: int) -> Float[Floats, "day region"]:
+        """Return a target's counts on at least the last `days`, with NaN for incomplete ones."""
+        if len(self.stored.recent.get(target, ())) >= days:
+            return self.stored.recent[target]
+        panel = self.data.snapshot(target, self.as_of)
+        return np.where(panel.incomplete[-days:], np.nan, panel.daily()[-days:])
+
+    def fits(self, targets: Sequence[str], countries: Iterable[Region], days: int) -> Fits:
+        """Fit cases and other counted `targets` in whole `countries`, and keep the last `days`."""
+        bottoms = {target: self.hierarchy.bottom(target) for target in (self.primary, *targets)}
+        keys = {region.key for country in countries for region in self.data.regions.within(country)}
+        groups = {
+            target: {group for key, (group, _) in bottom.columns.items() if key in keys}
+            for target, bottom in bottoms.items()
+        }
+        cases = {group: self._fit_cases(group) for group in groups.pop(self.primary)}
+        return Fits(
+            bottoms,
+            cases,
+            {group: self.immunity(group) for group in cases if self.profile},
+            {
+                group: self._fit_ratio(target, group)
+                for target, of in groups.items()
+                for group in of
+                if any(map(self.hierarchy.drivers, group.regions))
+            },
+            {target: self.recent(target, days) for target in targets},
+        )
 
     @cached()
     def led_by(self, primary: str) -> "FittedModel":
         """Return the model of the same day with another `primary` target."""
-        return replace(self, primary=primary)
+        return replace(self, primary=primary, stored=Fits())
 
     @cached()
     def subset(self, target: str) -> SubsetShare:
@@ -116,21 +175,32 @@ class FittedModel:
 
     @cached()
     def _fit_cases(self, group: PoolingGroup) -> paths.CaseModel:
+        if group in self.stored.cases:
+            return self.stored.cases[group]
         people = self.population[[region.index for region in group.regions]]
         country = self.data.regions.country(group.regions[0])
         return paths.fit(group, people, country, self.data.disease)
 
     @cached()
     def _fit_ratio(self, target: str, group: PoolingGroup) -> ratio.RatioModel:
-        drivers = [list(map(self.cases, self.hierarchy.drivers(r))) for r in group.regions]
-        curves = {cases: cases.expected() for cases in {c for of in drivers for c, _ in of}}
+        if group in self.stored.ratios:
+            return self.stored.ratios[group]
+        feeds = defaultdict(list)  # for each model of cases, the columns that its own lead to
+        for column, region in enumerate(group.regions):
+            for cases, source in map(self.cases, self.hierarchy.drivers(region)):
+                feeds[cases].append((column, source))
         days = len(group.daily) + 7 * config.CasePaths.past_weeks
-        summed = np.full((days, len(drivers)), 1e-9)
-        for column, sources in enumerate(drivers):
-            for cases, source in sources:
-                first, curve = curves[cases]
-                rows = np.arange(1 - days, 1) + (group.last - first).days
-                summed[:, column] += curve[:, source].take(rows, mode="clip")
+        summed = np.full((days, len(group.regions)), 1e-9)
+        for cases, pairs in feeds.items():
+            (first, curve), (columns, sources) = cases.expected(), np.transpose(pairs)
+            rows = np.arange(1 - days, 1) + (group.last - first).days
+            fed, starts = np.unique(columns, return_index=True)
+            curve = curve.take(sources, axis=1)
+            if len(fed) < len(columns):
+                curve = np.add.reduceat(curve, starts, axis=1)
+            summed[:, fed if len(fed) < summed.shape[1] else slice(None)] += curve.take(
+                rows, axis=0, mode="clip"
+            )
         country = self.data.regions.country(group.regions[0])
         return ratio.fit(target, group, summed, assumed.stay(target, self.profile), country)
 

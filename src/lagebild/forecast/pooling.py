@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
-from lagebild.core.data.arrays import Bools, Floats, Ints, last_known
+from lagebild.core.data.arrays import Bools, Floats, Ints, last_row
 from lagebild.core.data.calendar import DAY
 from lagebild.core.geo.regions import Region
 from lagebild.forecast import config
@@ -36,6 +36,12 @@ class PoolingGroup:
     def last(self) -> date:
         return self.first + (len(self.daily) - 1) * DAY
 
+    def recent(self) -> "PoolingGroup":
+        """Return it with only the last week, which is all that drawing from a fit needs."""
+        row = max(len(self.daily) - 7, 0)
+        series = {name: getattr(self, name)[row:] for name in ("daily", "reported", "final")}
+        return replace(self, first=self.first + row * DAY, earlier=self.earlier[:0], **series)
+
 
 def groups(counts: Counts, regions: Sequence[Region], country: int) -> list[PoolingGroup]:
     """Return the group up to the day that most regions reach, then those for later days.
@@ -47,9 +53,9 @@ def groups(counts: Counts, regions: Sequence[Region], country: int) -> list[Pool
         regions: Bottom-level regions that do not overlap.
         country: The column in `counts` of the region that holds them all.
     """
-    panel, columns = counts.panel, [region.index for region in regions]
+    panel, columns = counts.panel, np.array([region.index for region in regions])
     last = int(np.sort(counts.newest[columns])[(len(columns) - 1) // 2])
-    daily = counts.repaired[: last + 1, columns]
+    daily = counts.repaired[: last + 1].take(columns, axis=1)
     # Begin where nearly all of today's cases have a series, lest newcomers look like growth.
     size = np.nansum(daily[-config.Pooling.size_days :], axis=0) + 1
     sparse = np.flatnonzero(np.isnan(daily) @ size > config.Pooling.max_missing * size.sum())
@@ -63,8 +69,8 @@ def groups(counts: Counts, regions: Sequence[Region], country: int) -> list[Pool
         panel.first + start * DAY,
         daily,
         _earlier(counts, columns, start),
-        counts.reported[start:, columns],
-        counts.final[start:, columns],
+        counts.reported[start:].take(columns, axis=1),
+        counts.final[start:].take(columns, axis=1),
         _has_gap(counts.missing[: last + 1, columns]),
         (last - counts.newest[columns]).clip(0),
         float(sd[country] or np.average(sd[columns], weights=size)),
@@ -72,11 +78,12 @@ def groups(counts: Counts, regions: Sequence[Region], country: int) -> list[Pool
         bool(panel.by_report_date[columns].any()),
         np.ones(len(regions), bool),
     )
-    reach = last_known(np.where(counts.final[:, columns], 1.0, np.nan))[-1]
+    reach = last_row(counts.final[:, columns])
     reach = np.where(panel.weekly[counts.newest[columns], columns], counts.newest[columns], reach)
 
     def until(day: int) -> PoolingGroup:
-        known = np.where(counts.missing, np.nan, counts.repaired)[last + 1 : day + 1, columns]
+        rows = slice(last + 1, day + 1), columns
+        known = np.where(counts.missing[rows], np.nan, counts.repaired[rows])
         sd = config.Pooling.imputed_sd * (day - last) / 7 * np.average(reach < day, weights=size)
         return replace(
             common,
@@ -89,7 +96,7 @@ def groups(counts: Counts, regions: Sequence[Region], country: int) -> list[Pool
     return [common, *map(until, np.unique(reach[reach > last])[-config.Pooling.max_later_days :])]
 
 
-def _earlier(counts: Counts, columns: list[int], start: int) -> Float[Floats, "day region"]:
+def _earlier(counts: Counts, columns: Ints, start: int) -> Float[Floats, "day region"]:
     """Return the days before the row `start`, from the first with any count on."""
     is_known = ~np.isnan(counts.complete[:start, columns])
     daily = np.where(is_known, counts.repaired[:start, columns], np.nan)

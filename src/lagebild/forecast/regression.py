@@ -110,6 +110,12 @@ def expected_error(errors: Floats, noise: Floats, days_per_row: int, prior: floa
 
 
 def at_horizons(fitted: Floats, weeks: Floats, power: float) -> Floats:
-    """Interpolate values for 1 to HORIZONS weeks at `weeks`; later ones grow as time^`power`."""
-    within = np.interp(weeks, np.arange(HORIZONS + 1), [0, *fitted])
-    return np.asarray(within * (weeks.clip(HORIZONS) / HORIZONS) ** power)
+    """Interpolate values for 1 to HORIZONS weeks at `weeks`; later ones grow as time^`power`.
+
+    Both have time on the first axis, and `fitted` may have regions on a second.
+    """
+    weights = np.maximum(
+        1 - abs(np.minimum(weeks, HORIZONS)[:, None] - np.arange(1, HORIZONS + 1)), 0
+    )
+    weights *= (np.maximum(weeks, HORIZONS)[:, None] / HORIZONS) ** power
+    return np.asarray(weights @ fitted)

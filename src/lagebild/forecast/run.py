@@ -1,7 +1,7 @@
 """A run: a fitted model, a method and a random stream, which together fix every sample path."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 from jaxtyping import Float
@@ -15,6 +15,7 @@ from lagebild.forecast.methods import DEFAULT, get_method
 from lagebild.forecast.model import FittedModel
 from lagebild.forecast.randomness import RandomStream
 from lagebild.forecast.secondary import assumed, observed
+from lagebild.forecast.secondary.ratio import RatioModel
 from lagebild.model import rules
 
 if TYPE_CHECKING:
@@ -75,6 +76,7 @@ class Run:
         uniform = self.stream.stratified(self.stream.normal(1, "detection")[0])
         return low + (0 if self.high_dark_figure else high - low) * uniform
 
+    @cached()
     def basis(self, target: str, region: Region) -> Basis | None:
         """Tell what a target's forecast in a region rests on, or None if on nothing."""
         record, profile = TARGETS[target], self.model.profile
@@ -93,6 +95,7 @@ class Run:
         has_share = target == "infections" or getattr(profile, record.share, None) is not None
         return "assumed" if profile and has_share else None
 
+    @cached()
     def parts(self, target: str, region: Region) -> list[Region]:
         """Return the regions whose paths add up to a region's, or none if it has no forecast."""
         hierarchy, primary = self.model.hierarchy, self.model.primary
@@ -106,23 +109,32 @@ class Run:
         parts = [part for whole, of in shared for part in ([whole] if whole in of else of)]
         return parts if all(map(hierarchy.drivers, parts)) else []
 
+    @cached()
     def outcome(self, target: str, region: Region) -> observed.SecondaryOutcome:
         """Return how a secondary target follows from cases, in one of its `parts`.
 
         For a subset such as the ventilated, that is the outcome of which it is a share.
         """
-        target, profile = TARGETS[target].subset_of or target, self.model.profile
-        if (counted := self.model.hierarchy.fitted_to(target, region)) is None:
-            if self.basis(target, region) == "rules":
-                weights = rules.weights(self.rules, target)
-                return assumed.FixedRatio(target, region.key, weights, 0.0, False, self.stream)
-            assert profile is not None
-            lineage = self.model.data.regions.lineage(region)
-            return assumed.by_profile(target, lineage, profile, self.stream, self.ascertainment)
-        fitted = *self.model.secondary(counted, region), self.stream
-        if counted != target:
-            return assumed.FromAdmissions(*fitted, assumed.stay(target, profile))
-        return (observed.Occupancy if TARGETS[target].is_occupancy else observed.Events)(*fitted)
+        target = TARGETS[target].subset_of or target
+        if counted := self.model.hierarchy.fitted_to(target, region):
+            return self._fitted(target, self.model.secondary(counted, region))
+        return self._assumed(target, self.basis(target, region))
+
+    @cached()
+    def _fitted(self, target: str, fitted: RatioModel) -> observed.SecondaryOutcome:
+        about = fitted, partial(self.model.source, fitted.target), self.stream
+        if fitted.target != target:
+            return assumed.FromAdmissions(*about, assumed.stay(target, self.model.profile))
+        return (observed.Occupancy if TARGETS[target].is_occupancy else observed.Events)(*about)
+
+    @cached()
+    def _assumed(self, target: str, basis: Basis | None) -> observed.SecondaryOutcome:
+        if basis == "rules":
+            weights = rules.weights(self.rules, target)
+            return assumed.FixedRatio(target, weights, 0.0, False, self.stream)
+        profile, regions = self.model.profile, self.model.data.regions
+        assert profile is not None
+        return assumed.by_profile(target, regions, profile, self.stream, self.ascertainment)
 
 
 @cached(most=4)

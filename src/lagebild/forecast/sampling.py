@@ -1,8 +1,11 @@
 """Drawing joint weekly paths for regions and targets, bottom-up, with and without scenarios."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from itertools import product
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -11,18 +14,21 @@ from jaxtyping import Float
 from lagebild.core.data.arrays import Floats, divide
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.forecast import FORECAST_WEEKS, SAMPLES
-from lagebild.core.epi.profiles import ascertainment_change
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.cache import cached
+from lagebild.core.runtime.workers import shared_out
 from lagebild.forecast import config, randomness
+from lagebild.forecast.cases.paths import CaseModel
+from lagebild.forecast.methods import DEFAULT
 from lagebild.forecast.methods.base import CaseMethod, DirectMethod
-from lagebild.forecast.observation.weeks import WeeklyReports, Weeks
+from lagebild.forecast.observation.weeks import Weeks, reports
 from lagebild.forecast.run import Run
-from lagebild.forecast.secondary.observed import occupancy_noise
+from lagebild.forecast.secondary.observed import Loads, SecondaryOutcome, occupancy_noise
 from lagebild.forecast.trajectory import FORECAST_DAYS, Trajectory, constrain, report_delay
 
 Cell: TypeAlias = tuple[str, Region]  # a target in a bottom-level region
+_BATCH = 48_000  # values that are drawn at once: few enough for the processor's cache
 
 
 class ScenarioEffect(Protocol):
@@ -59,7 +65,7 @@ def draw(
     *,
     by_age: bool = False,
 ) -> Paths:
-    """Draw the bottom-level regions, one at a time, and add them up.
+    """Draw the bottom-level regions, and add them up.
 
     Args:
         run: The model, the method and the random numbers.
@@ -107,26 +113,49 @@ def _draw(
 
     ages = [None, *range(len(model.ages.groups) if by_age and effects else 0)]
     shifts: dict[Cell, Floats] = {}  # the loads, had every age changed as one did
-    for driver in sorted(feeds, key=lambda region: region.index):
-        paths = trajectory(run, driver, weeks)
-        adjusted[driver.key] = float(paths.adjusted.mean())
-        for cell in feeds[driver]:
-            varied = [
-                [paths.cases, *(effect.cases(driver, paths, cell[0], age) for effect in effects)]
-                for age in ages
-            ]
-            window, scale = _window(run, weeks, cell, driver, paths)
-            loads = np.array([[window @ v[: window.shape[1]] / scale for v in of] for of in varied])
-            sums[cell], shifts[cell] = sums.get(cell, 0) + loads[0], shifts.get(cell, 0) + loads[1:]
+    drivers = sorted(feeds, key=lambda region: region.index)
+    # Scenarios and the other methods may need JAX, which has threads of its own.
+    is_large = not effects and run.method_name == DEFAULT and len(drivers) > _batch(run, weeks)
+    each = partial(shared_out, threads=is_large)
+    drawn = each(lambda driver: _loads(run, weeks, driver, feeds[driver], effects, ages), drivers)
+    for driver, (adjusted[driver.key], loads) in zip(drivers, drawn, strict=True):
+        for cell, load in zip(feeds[driver], loads, strict=True):
+            sums[cell] = sums[cell] + load[0] if cell in sums else load[0]
+            if len(ages) > 1:
+                shifts[cell] = shifts.get(cell, 0) + load[1:]
 
-    for cell in missing:
-        kept[weeks, cell] = sums[cell] = _counts(run, weeks, cell, sums)
+    for target in dict.fromkeys(target for target, _ in missing):
+        batches = _batches(run, weeks, target, (region for t, region in missing if t == target))
+        counts = each(partial(_counts, run, weeks, target, sums), batches)
+        for batch, values in zip(batches, counts, strict=True):
+            for n, region in enumerate(batch):
+                kept[weeks, (target, region)] = sums[target, region] = values[:, n]
     parts = {(t, region.key): run.parts(t, region) for t in targets for region in regions}
     for cell in {(t, part) for (t, _), of in parts.items() for part in of} if by_age else ():
         changes = divide(shifts[cell], shifts[cell][:, :1], 1) if effects else np.ones(1)
         sums[cell] = model.ages.split(*cell, sums[cell], changes, run.stream)
     summands = {key: [sums[key[0], part] for part in of] for key, of in parts.items() if of}
     return Paths({key: sum(of[1:], start=of[0]) for key, of in summands.items()}, adjusted)
+
+
+def first_week(run: Run, weeks: Weeks, regions: Sequence[Region]) -> dict[Region, Floats]:
+    """Return the samples that `draw` has for the cases of one week, with far less work.
+
+    The population sets no limit to them, which shows only where 3 % of it is reported in a day.
+    """
+
+    def counts(batch: Sequence[Region]) -> Floats:
+        loads = []
+        for cases, column in map(run.model.cases, batch):
+            days = cases.sample(column, weeks.ends[0], run.stream, since=weeks.start)
+            loads.append(reports(cases.calendar, cases.group, weeks).weights[column] @ days[-7:])
+        return _primary(run, weeks, batch, np.array([loads]))[0, :, 0]
+
+    parts = {region: run.parts("cases", region) for region in regions}
+    batches = _batches(run, weeks, "cases", dict.fromkeys(p for of in parts.values() for p in of))
+    drawn = zip(batches, shared_out(counts, batches, threads=len(batches) > 1), strict=True)
+    found = {part: row for batch, rows in drawn for part, row in zip(batch, rows, strict=True)}
+    return {region: np.sum([found[p] for p in of], axis=0) for region, of in parts.items() if of}
 
 
 def needed(run: Run, regions: Sequence[Region], targets: Sequence[str]) -> set[Cell]:
@@ -154,14 +183,8 @@ def trajectory(run: Run, region: Region, weeks: Weeks) -> Trajectory:
     if profile is None:
         paths = np.fmin(paths, people / config.Infections.min_days_to_infect_all)
         return Trajectory(paths, today, np.ones(1), people, np.zeros(1), np.zeros(1, bool))
-    earlier = np.nan_to_num(
-        cases.group.daily[: max((cases.first - cases.group.first).days, 0), column]
-    )
     limit = people if has_engine else np.nan
-    past = len(earlier)
-    change = ascertainment_change(profile, model.as_of, cases.first - past * DAY, past + len(paths))
-    earlier, shares = earlier / change[:past], run.ascertainment
-    found = constrain(paths, today + delay, known, earlier, shares, limit, profile, change[past:])
+    found = constrain(paths, model.immunity(cases.group), column, run.ascertainment, limit)
     days = max(FORECAST_DAYS, 7 * weeks.count)
     return method.project(run, region, found, days) if has_engine else found
 
@@ -176,46 +199,93 @@ def _precedence(cell: Cell) -> tuple[bool, str, int]:
     return bool(TARGETS[cell[0]].needs), cell[0], cell[1].index
 
 
+def _batch(run: Run, weeks: Weeks) -> int:
+    """Return how many regions' counts are drawn at once."""
+    return max(_BATCH // (weeks.count * run.stream.samples), 1)
+
+
+def _batches(run: Run, weeks: Weeks, target: str, regions: Iterable[Region]) -> list[list[Region]]:
+    """Split the `regions` into small sets whose counts of a `target` follow the same model."""
+    alike: dict[object, list[Region]] = defaultdict(list)
+    for region in regions:
+        alike[_follows(run, target, region)].append(region)
+    size = _batch(run, weeks)
+    return [of[n : n + size] for of in alike.values() for n in range(0, len(of), size)]
+
+
+def _follows(run: Run, target: str, region: Region) -> CaseModel | SecondaryOutcome | None:
+    if target == run.model.primary:
+        return run.model.cases(region)[0]
+    return None if target == "infections" else run.outcome(target, region)
+
+
+def _loads(
+    run: Run,
+    weeks: Weeks,
+    driver: Region,
+    cells: Sequence[Cell],
+    effects: Sequence[ScenarioEffect],
+    ages: Sequence[int | None],
+) -> tuple[float, list[Float[Floats, "age variant week sample"]]]:
+    """Return a driver's share of `adjusted` paths, and what its cases add to each of the cells."""
+    paths, found = trajectory(run, driver, weeks), []
+    for cell in cells:
+        window, per_infection = _window(run, weeks, cell, driver, paths)
+        days = slice(int(window.any(axis=0).argmax()), window.shape[1])
+        loads = np.empty((len(ages), 1 + len(effects), weeks.count, run.stream.samples))
+        loads[:, 0] = window[:, days] @ paths.cases[days]
+        for (row, age), (n, effect) in product(enumerate(ages), enumerate(effects, start=1)):
+            loads[row, n] = window[:, days] @ effect.cases(driver, paths, cell[0], age)[days]
+        found.append(loads / paths.ascertainment if per_infection else loads)
+    return float(paths.adjusted.mean()), found
+
+
 def _window(
     run: Run, weeks: Weeks, cell: Cell, driver: Region, paths: Trajectory
-) -> tuple[Float[Floats, "week day"], Floats]:
-    """Return the matrix and the divisor that turn a driver's daily cases into a cell's loads."""
-    first = run.model.cases(driver)[0].first
+) -> tuple[Float[Floats, "week day"], bool]:
+    """Return the matrix from a driver's days to a cell's loads, and whether per infection."""
+    cases, column = run.model.cases(driver)
     if cell[0] == run.model.primary and TARGETS[cell[0]].is_occupancy:
-        return weeks.convolution(np.ones(1), first, is_occupancy=True), np.ones(1)
+        return weeks.convolution(np.ones(1), cases.first, is_occupancy=True), False
     if cell[0] == run.model.primary:
-        return weeks.window(_reports(run, weeks, driver).weights, first), np.ones(1)
+        weights = reports(cases.calendar, cases.group, weeks).weights[column]
+        return weeks.window(weights, cases.first), False
     if cell[0] == "infections":
-        infected = run.model.as_of - paths.today * DAY
-        return weeks.window(np.ones((weeks.count, 7)), infected), paths.ascertainment
+        return weeks.window(np.ones((weeks.count, 7)), run.model.as_of - paths.today * DAY), True
     outcome = run.outcome(*cell)
-    return outcome.window(weeks, first), paths.ascertainment if outcome.per_infection else np.ones(
-        1
-    )
+    return _outcome_window(outcome, weeks, cases.first), outcome.per_infection
 
 
-def _reports(run: Run, weeks: Weeks, region: Region) -> WeeklyReports:
-    cases, column = run.model.cases(region)
-    target = run.model.primary
-    return WeeklyReports.of(weeks, cases.group, column, cases.calendar, run.stream, target)
+@cached(most=8)
+def _outcome_window(outcome: SecondaryOutcome, weeks: Weeks, first: date) -> Floats:
+    return outcome.window(weeks, first)
 
 
 def _counts(
-    run: Run, weeks: Weeks, cell: Cell, sums: dict[Cell, Floats]
-) -> Float[Floats, "variant week sample"]:
-    """Draw a cell's counts from its loads in `sums`, which has the counts of what it builds on."""
-    (target, region), loads, record = cell, sums[cell], TARGETS[cell[0]]
+    run: Run, weeks: Weeks, target: str, sums: dict[Cell, Floats], regions: Sequence[Region]
+) -> Loads:
+    """Draw counts from their loads in `sums`, which has the counts of what they build on."""
+    record = TARGETS[target]
+    if record.subset_of and target != run.model.primary:
+        share, patients = run.model.subset(target), record.subset_of
+        return np.stack([share.counts(r, weeks, sums[patients, r], run.stream) for r in regions], 1)
+    loads = np.stack([sums[target, region] for region in regions], axis=1)
     if target == "infections":
         return loads
-    if target == run.model.primary and record.is_occupancy:
-        normal = occupancy_noise(run.stream, weeks, record.usual_stay, region.key)
-        return np.array([randomness.poisson(load, normal) for load in loads])
     if target == run.model.primary:
-        return np.array(list(map(_reports(run, weeks, region).counts, loads)))
-    if record.subset_of:
-        patients = sums[record.subset_of, region]
-        return run.model.subset(target).counts(region, weeks, patients, run.stream)
-    counts = np.array(run.outcome(target, region).counts(weeks, list(loads)))
-    if (inner := record.at_least) and run.parts(inner, region):
-        counts = np.maximum(counts, sum(sums[inner, part] for part in run.parts(inner, region)))
+        return _primary(run, weeks, regions, loads)
+    counts = run.outcome(target, regions[0]).counts(weeks, regions, loads)
+    for n, region in enumerate(regions if record.at_least else ()):
+        if parts := run.parts(record.at_least, region):
+            counts[:, n] = np.maximum(counts[:, n], sum(sums[record.at_least, p] for p in parts))
     return counts
+
+
+def _primary(run: Run, weeks: Weeks, regions: Sequence[Region], loads: Loads) -> Loads:
+    """Draw the counts of the target that is forecast from its own past, in regions of one group."""
+    record, stream = TARGETS[run.model.primary], run.stream
+    if record.is_occupancy:
+        normal = [occupancy_noise(stream, weeks, record.usual_stay, r.key) for r in regions]
+        return randomness.poisson(loads, np.array(normal))
+    cases, columns = run.model.cases(regions[0])[0], [run.model.cases(r)[1] for r in regions]
+    return reports(cases.calendar, cases.group, weeks).counts(loads, columns, stream, record.name)

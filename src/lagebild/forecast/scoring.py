@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -10,12 +11,13 @@ from lagebild.core.data import calendar
 from lagebild.core.data.arrays import Floats, rolling_sum
 from lagebild.core.data.calendar import WEEK
 from lagebild.core.data.dataset import Dataset
-from lagebild.core.data.forecast import QUANTILES
+from lagebild.core.data.forecast import QUANTILES, quantiles
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.errors import InputError
-from lagebild.forecast import assemble, config
+from lagebild.forecast import config, sampling
+from lagebild.forecast.observation.weeks import Weeks
 from lagebild.forecast.run import Run
 
 
@@ -116,15 +118,15 @@ def missed(run_on: Callable[[date], Run], as_of: date, regions: Sequence[Region]
     panel = data.snapshot("cases", as_of)
     settled = np.flatnonzero(~panel.incomplete.any(axis=1))
     end = panel.first + (int(settled[-1]) + 1 if len(settled) else 0) * calendar.DAY
-    days, left = past_days(data, end, config.Caveats.misses), list(regions)
-    level, value, observed = map(pl.col, ("output_type_id", "value", "observed"))
-    outside = ((level == 0.05) & (observed < value)) | ((level == 0.95) & (observed > value))
+    days, left, daily = past_days(data, end, config.Caveats.misses), list(regions), panel.daily()
     for day in reversed(days):
-        try:
-            table = assemble.forecast([run_on(day)], assemble.Request(left, ["cases"], 1)).table()
-        except InputError:
+        weeks = Weeks(day, 1, "sunday")
+        drawn, end = sampling.first_week(run_on(day), weeks, left), panel.row(weeks.ends[0]) + 1
+        if not drawn or not 7 <= end <= len(panel.values):
             return set()
-        keys = set(with_observed(table, data, as_of).filter(outside)["location"])
-        if not (left := [region for region in left if region.key in keys]):
+        came = np.where(panel.incomplete[end - 7 : end], np.nan, daily[end - 7 : end]).sum(axis=0)
+        came = came.round(6)[[region.index for region in drawn]]
+        low, high = quantiles(np.array(list(drawn.values())), (0.05, 0.95)).round(3).T
+        if not (left := list(compress(drawn, (came >= 0) & ((came < low) | (came > high))))):
             break
     return set(left) if len(days) == config.Caveats.misses else set()

@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bools, Floats, zero_filled
+from lagebild.core.data.calendar import DAY
 from lagebild.core.data.forecast import FORECAST_WEEKS
-from lagebild.core.epi.profiles import Profile
+from lagebild.core.epi.profiles import Profile, ascertainment_change
 from lagebild.forecast.config import Infections
+from lagebild.forecast.pooling import PoolingGroup
 
 FORECAST_DAYS = 7 * FORECAST_WEEKS  # of infections from the as-of day on; then comes a projection
 
@@ -54,17 +57,41 @@ class Trajectory:
         return replace(self, cases=np.concatenate([known, slowed]))
 
 
+@dataclass(frozen=True, eq=False)
+class Immunity:
+    """How many of a group's reported cases are still immune, as protection wanes exponentially.
+
+    Cases are counted as today's ascertainment would have them.
+    """
+
+    today: int  # as in `Trajectory`
+    kept: float  # share of the protection that lasts another day
+    earlier: Float[Floats, " region"]  # of the cases before the paths, on the data's last day
+    past: Float[Floats, " known_day"]  # the weights of the paths' rows up to that day, on it
+    future: Float[Floats, "later_day new_day"]  # those of the later rows, on it and each later day
+
+    @classmethod
+    def of(cls, group: PoolingGroup, first: date, as_of: date, profile: Profile) -> "Immunity":
+        """Work it out for paths that begin on the day `first`, in a forecast as of a day."""
+        today, known = (as_of - first).days + report_delay(profile), (group.last - first).days + 1
+        before, kept = max((first - group.first).days, 0), math.exp(-1 / profile.immunity_days)
+        end, new = before + known, np.arange(today + FORECAST_DAYS - known)
+        change = ascertainment_change(profile, as_of, first - before * DAY, end + len(new))
+        past = kept ** np.arange(end)[::-1] / change[:end]
+        ages = np.arange(-1, len(new))[:, None] - new
+        future = np.where(ages >= 0, kept ** ages.clip(0), 0) / change[end:]
+        earlier = past[:before] @ zero_filled(group.daily[:before])
+        return cls(today, kept, earlier, past[before:], future)
+
+
 def constrain(
     cases: Float[Floats, "day sample"],
-    today: int,
-    known: int,
-    earlier: Float[Floats, " day"],
+    immunity: Immunity,
+    column: int,
     ascertainment: Float[Floats, " sample"],
     people: float,
-    profile: Profile,
-    change: Float[Floats, " row"] | float = 1.0,
 ) -> Trajectory:
-    """Make paths of cases possible in a finite population whose immunity wanes exponentially.
+    """Make paths of cases possible in a finite population.
 
     Cases are facts and immunity is an assumption: where too few would be left susceptible,
     ascertainment is raised, then protection lowered. Only a future that still needs too many
@@ -72,22 +99,18 @@ def constrain(
 
     Args:
         cases: Expected reported cases a day.
-        today: As in `Trajectory`.
-        known: How many of the first rows are the past.
-        earlier: The daily cases before the first row, as today's ascertainment would have them.
+        immunity: That of the region's group.
+        column: The region's place in the group.
         ascertainment: Each path's share of infections that are reported.
         people: The inhabitants. With NaN, nothing is constrained.
-        profile: Gives the mean duration of immunity.
-        change: How many times higher than today the ascertainment was in each row of `cases`.
     """
+    today, known, kept = immunity.today, len(immunity.past), immunity.kept
     if np.isnan(people):
         return Trajectory(cases, today, ascertainment, people, 0 * ascertainment, ascertainment < 0)
-    kept = math.exp(-1 / profile.immunity_days)
-    before = earlier @ kept ** np.arange(len(earlier))[::-1]
-    ages = np.subtract.outer(np.arange(known - 1, today + FORECAST_DAYS), np.arange(len(cases)))
-    weights = np.where(ages >= 0, kept ** ages.clip(0), 0)
     # Reported cases who are still immune, at the end of each row from the last known one on.
-    immune = (weights / change) @ cases + before * kept * weights[:, :1]
+    immune = immunity.future @ cases[known : today + FORECAST_DAYS]
+    so_far = immunity.earlier[column] + immunity.past @ cases[:known]
+    immune += kept ** np.arange(len(immune))[:, None] * so_far
 
     room, highest = 1 - Infections.min_susceptible, Infections.max_ascertainment
     people = max(people, immune[0].max() / highest / (room - Infections.min_susceptible))

@@ -57,12 +57,30 @@ def last_known(values: Floats) -> Ints:
     return np.maximum.accumulate(np.where(np.isnan(values), -1, rows), axis=0)
 
 
+def last_row(marked: Bools) -> Ints:
+    """Return the last row that is `marked` in each column, or -1."""
+    if not len(marked):
+        return np.full(marked.shape[1:], -1)
+    return np.where(marked.any(axis=0), len(marked) - 1 - marked[::-1].argmax(axis=0), -1)
+
+
 def carry_forward(values: Floats, most: int) -> Floats:
     """Fill gaps in `values` with the last observation, for at most `most` rows."""
-    known = last_known(values)
-    age = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1)) - known
-    filled = np.take_along_axis(values, known.clip(0), axis=0)
-    return np.where((known >= 0) & (age <= most), filled, np.nan)
+    filled, is_gap = values.astype(np.float64, order="C"), np.isnan(values)
+    flat, width = filled.reshape(-1), filled[:1].size
+    cells = np.flatnonzero(is_gap[1:] & ~is_gap[:-1]) + width  # where a gap begins
+    for _ in range(most):
+        if not cells.size:
+            break
+        flat[cells] = flat[cells - width]
+        cells = cells[cells + width < flat.size] + width
+        cells = cells[np.isnan(flat[cells])]
+    return filled
+
+
+def zero_filled(values: Floats) -> Floats:
+    """Return `values` with zero where they are missing."""
+    return np.where(np.isnan(values), 0, values)
 
 
 def divide(top: Floats, bottom: Floats | float, otherwise: float = np.nan) -> Floats:

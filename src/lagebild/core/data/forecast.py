@@ -201,7 +201,7 @@ class Forecast:
             [*_TASK, "age_group", "flags"],
             orient="row",
         )
-        values = np.concatenate([_quantiles(samples).ravel() for samples in paths])
+        values = np.concatenate([quantiles(samples).ravel() for samples in paths])
         return weeks[np.arange(weeks.height).repeat(len(QUANTILES))].select(
             *_TASK,
             output_type=pl.lit("quantile"),
@@ -217,7 +217,9 @@ def _flags(outcome: TargetPaths, week: int) -> str:
     return " ".join([*outcome.flags, *(["projection"] if week > FORECAST_WEEKS else [])])
 
 
-def _quantiles(samples: Float[Floats, "week sample"]) -> Float[Floats, "week level"]:
-    """Pick actual samples, so that counts stay whole."""
-    ranks = np.ceil(np.array(QUANTILES) * samples.shape[1] - 1e-9).astype(int) - 1
+def quantiles(
+    samples: Float[Floats, "row sample"], levels: Sequence[float] = QUANTILES
+) -> Float[Floats, "row level"]:
+    """Pick the `samples` at these `levels`: actual ones, so that counts stay whole."""
+    ranks = np.ceil(np.array(levels) * samples.shape[1] - 1e-9).astype(int) - 1
     return np.sort(samples, axis=1)[:, ranks]

@@ -8,6 +8,7 @@ from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import islice
+from threading import current_thread, main_thread
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
 
 from lagebild.core.runtime.errors import InputError
@@ -133,6 +134,21 @@ def in_threads(task: Callable[[Item], object], items: Sequence[Item]) -> None:
         futures = [threads.submit(copy_context().run, task, item) for item in items]
     for future in futures:
         future.result()
+
+
+def shared_out(
+    task: Callable[[Item], Result], items: Sequence[Item], *, threads: bool = True
+) -> Iterator[Result]:
+    """Yield what a `task` gives for each of the `items`, in their order. It must not import JAX.
+
+    They run in `threads` only if this is the main one. Any other is already one of several.
+    """
+    if not threads or cores() == 1 or len(items) < 2 or current_thread() is not main_thread():
+        yield from map(task, items)
+        return
+    context = copy_context()
+    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
+        yield from pool.map(lambda item: context.copy().run(task, item), items)
 
 
 def leave_a_core() -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from jaxtyping import Bool, Float
 
 from lagebild.core.data.arrays import Bools, Floats, lag, rolling_sum
+from lagebild.core.runtime.cache import cached
 from lagebild.forecast import regression
 from lagebild.forecast.config import Growth, Regression
 from lagebild.forecast.observation import smoothing
@@ -40,11 +41,13 @@ class History:
         """Return the number of origins in so many weeks."""
         return 7 * weeks // self.step
 
+    @cached()
     def outcome(self, weeks: int) -> tuple[Floats, Floats]:
         """Return the growth over the `weeks` after each origin, and its Poisson variance."""
         came = lag(self.cases[::-1], self.rows(weeks))[::-1]
         return np.log(came + 0.5) - self.level, 1 / (came + 1) + 1 / (np.exp(self.level) + 0.5)
 
+    @cached()
     def weight(self, weeks: int) -> Float[Floats, " origin"]:
         """Return how much of an independent observation each origin is at that horizon."""
         signal = Regression.process_variance

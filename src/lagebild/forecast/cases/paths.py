@@ -21,7 +21,7 @@ import numpy as np
 from jaxtyping import Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Floats, divide, zero_filled
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast.cases import ensemble, history, out_of_season, shares
 from lagebild.forecast.config import (
@@ -62,38 +62,40 @@ class CaseModel:
 
     def expected(self) -> tuple[date, Float[Floats, "day region"]]:
         """Return a first day, and median daily cases from it to five weeks past the data."""
-        ahead = [self._median(column, 8) for column in range(len(self.group.regions))]
-        curve = smoothing.daily_curve(np.concatenate([self._past, np.column_stack(ahead)]))[:-7]
+        past = np.pad(np.log(self.shares.levels), ((CasePaths.past_weeks + 2, 0), (0, 0)), "edge")
+        curve = smoothing.daily_curve(np.concatenate([past, self._median(8)]))[:-7]
         return self.group.last - (len(curve) - 36) * calendar.DAY, curve
 
-    def sample(self, column: int, until: date, stream: RandomStream) -> Float[Floats, "day sample"]:
-        """Return one region's paths of expected daily cases, from `first` to the day `until`."""
+    def sample(
+        self, column: int, until: date, stream: RandomStream, since: date | None = None
+    ) -> Float[Floats, "day sample"]:
+        """Return one region's paths of expected daily cases, from `first` to the day `until`.
+
+        Days before `since` are spared, and left at zero.
+        """
         days, region = (until - self.first).days + 1, self.group.regions[column]
         weeks = -(-days // 7) - CasePaths.past_weeks + 3  # the spline looks three weeks ahead
-        shared = _shared_errors(stream, self, region.parent or "", weeks)
-        unseen = np.arange(1.0, weeks + 1) + self.group.behind[column] / 7
-        sd = at_horizons(self.shares.own_sd[:, column], unseen, CasePaths.local_error_power)
-        own = sd[:, None] * stream.walk(weeks, CasePaths.local_autocorrelation, "own", region.key)
-        errors = shared + own
-        if (learnt := self.pretrained) is not None:
-            below, above = (
-                at_horizons(scale[:, column], unseen, CasePaths.error_power)[:, None]
-                for scale in (learnt.below, learnt.above)
-            )
+        sd, *scales = self._scales(weeks, int(self.group.behind[column]))[..., column, None]
+        errors = sd * stream.walk(weeks, CasePaths.local_autocorrelation, "own", region.key)
+        errors += _shared_errors(stream, self, region.parent or "", weeks)
+        if scales:
             t = stream.as_t(errors, DF).clip(max=Pretrained.max_t)
-            errors += self.pretrained_weight * (np.where(t < 0, below, above) * t - errors)
+            errors += self.pretrained_weight * (np.where(t < 0, *scales) * t - errors)
             errors *= Pretrained.sharpening
         if self.is_endemic:
             errors += _unforeseen_errors(stream, self, weeks)
-        past = self._past[-CasePaths.past_weeks - 2 :, column]
+        past, logs = self._past[-6:, column], np.empty((6 + weeks, stream.samples))
         bounds = np.log(Smoothing.floor / CasePaths.floor_ratio), past[-1] + CasePaths.max_rise
-        future = (self._median(column, weeks)[:, None] + errors).clip(*bounds)
+        logs[:6], logs[6:] = past[:, None], self._median(weeks)[:, column, None] + errors
+        logs[6:].clip(*bounds, out=logs[6:])
 
         # Only the last weeks of the past bend towards the future, so the rest is computed once.
-        each = np.ones(stream.samples)
-        fixed = np.outer(smoothing.daily_curve(past)[:-7], each)
-        varied = smoothing.daily_curve(np.concatenate([np.outer(past[-6:], each), future]))[7:]
-        return np.concatenate([fixed, varied])[:days]
+        paths, fixed = np.empty((days, stream.samples)), len(self._fixed_days)
+        start = 0 if since is None else (since - self.first).days
+        paths[:start], paths[start:fixed] = 0, self._fixed_days[start:, column, None]
+        start = max(start, fixed)
+        np.exp(smoothing.log_curve(logs)[7:][start - fixed : days - fixed], out=paths[start:])
+        return paths
 
     @cached_property
     def pretrained_weight(self) -> float:
@@ -140,13 +142,31 @@ class CaseModel:
 
     @cached_property
     def _past(self) -> Float[Floats, "week region"]:
-        return np.pad(np.log(self.shares.levels), ((CasePaths.past_weeks + 2, 0), (0, 0)), "edge")
+        """The log of the weekly cases that a path reaches back to, and of two weeks before."""
+        weeks = np.arange(-CasePaths.past_weeks - 2, 0) + len(self.shares.levels)
+        return np.asarray(np.log(self.shares.levels[weeks.clip(0)]))
 
-    def _median(self, column: int, weeks: int) -> Float[Floats, " week"]:
+    @cached_property
+    def _fixed_days(self) -> Float[Floats, "day region"]:
+        """The first days of the paths, up to three weeks before the data end."""
+        return smoothing.daily_curve(self._past)[:-7]
+
+    @cached(most=8)
+    def _median(self, weeks: int) -> Float[Floats, "week region"]:
         """Return the log of weekly cases without errors. Past the horizons, growth is damped."""
-        growth = self._growth[:, column]
-        later = (growth[-1] - growth[-2]) * np.cumsum(CasePaths.damping ** np.arange(1, weeks + 1))
-        return np.asarray(self._past[-1, column] + np.r_[growth, growth[-1] + later][:weeks])
+        growth, damped = self._growth, np.cumsum(CasePaths.damping ** np.arange(1, weeks + 1))
+        later = growth[-1] + (growth[-1] - growth[-2]) * damped[:, None]
+        return np.asarray(self._past[-1] + np.concatenate([growth, later])[:weeks])
+
+    @cached(most=32)
+    def _scales(self, weeks: int, behind: int) -> Float[Floats, "kind week region"]:
+        """Return a region's own sd, and any network's two scales, if it is `behind` by days."""
+        unseen, learnt = np.arange(1.0, weeks + 1) + behind / 7, self.pretrained
+        sides = () if learnt is None else (learnt.below, learnt.above)
+        own = at_horizons(self.shares.own_sd, unseen, CasePaths.local_error_power)
+        return np.array(
+            [own, *(at_horizons(side, unseen, CasePaths.error_power) for side in sides)]
+        )
 
 
 def fit(group: PoolingGroup, population: Floats, country: str | None, disease: str) -> CaseModel:
@@ -160,8 +180,8 @@ def fit(group: PoolingGroup, population: Floats, country: str | None, disease: s
     """
     effects = calendar_effects.fit(group.daily, group.first, country)
     first = group.first - len(group.earlier) * calendar.DAY
-    daily = np.concatenate([group.earlier, group.daily])
-    total = np.r_[_scaled_sum(group), np.nansum(group.daily, axis=1)]
+    daily, counted = np.concatenate([group.earlier, group.daily]), zero_filled(group.daily)
+    total = np.r_[_scaled_sum(group, counted.sum(axis=0) + 1), counted.sum(axis=1)]
     past = history.of(
         total,
         effects.without_holidays(total[:, None], first)[:, 0],
@@ -181,9 +201,8 @@ def fit(group: PoolingGroup, population: Floats, country: str | None, disease: s
     )
 
 
-def _scaled_sum(group: PoolingGroup) -> Float[Floats, " earlier_day"]:
+def _scaled_sum(group: PoolingGroup, size: Floats) -> Float[Floats, " earlier_day"]:
     """Return the total before the group's first day, scaled up for the regions that lack then."""
-    size = np.nansum(group.daily, axis=0) + 1
     share = ~np.isnan(group.earlier) @ size / size.sum()
     return divide(np.nansum(group.earlier, axis=1), share * (share > Pooling.min_earlier_share))
 
@@ -192,13 +211,21 @@ def _scaled_sum(group: PoolingGroup) -> Float[Floats, " earlier_day"]:
 def _shared_errors(
     stream: RandomStream, cases: CaseModel, state: str, weeks: int
 ) -> Float[Floats, "week sample"]:
-    """Return the country's error, which has heavy tails but saturates, plus one state's."""
+    """Return the country's error plus one state's."""
+    sd = at_horizons(cases.shares.state_sd, np.arange(1.0, weeks + 1), CasePaths.local_error_power)
+    own = sd[:, None] * stream.walk(weeks, CasePaths.autocorrelation, "state", state)
+    return _country_errors(stream, cases, weeks) + own
+
+
+@cached()
+def _country_errors(
+    stream: RandomStream, cases: CaseModel, weeks: int
+) -> Float[Floats, "week sample"]:
+    """Return the country's error, which has heavy tails but saturates."""
     horizon, key = np.arange(1.0, weeks + 1), cases.group.regions[0].key
     country = stream.t_walk(weeks, CasePaths.autocorrelation, CasePaths.df, "country", key)
     country *= at_horizons(cases.trend.error, horizon, CasePaths.error_power)[:, None]
-    country = ensemble.saturate(country, at_horizons(cases.trend.saturation, horizon, 0)[:, None])
-    sd = at_horizons(cases.shares.state_sd, horizon, CasePaths.local_error_power)[:, None]
-    return country + sd * stream.walk(weeks, CasePaths.autocorrelation, "state", state)
+    return ensemble.saturate(country, at_horizons(cases.trend.saturation, horizon, 0)[:, None])
 
 
 @cached()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, last_known, rolling_sum
+from lagebild.core.data.arrays import Floats, last_row, rolling_sum
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.errors import Message
@@ -32,20 +32,26 @@ class Persistence(DirectMethod):
         data, stream = run.model.data, run.stream
         if target not in data.targets:
             return {}
-        panel = data.snapshot(target, run.model.as_of)
-        daily = np.where(panel.incomplete, np.nan, panel.daily())
+        daily = run.model.recent(target, days_needed(weeks.count))
         logs = np.log1p((daily if TARGETS[target].is_occupancy else rolling_sum(daily)).clip(0))
-        newest, oldest = last_known(logs)[-1], max(len(logs) - config.Inputs.max_age, 0)
+        newest, oldest = last_row(~np.isnan(logs)), max(len(logs) - config.Inputs.max_age, 0)
         walk = stream.walk(weeks.count, config.Flat.autocorrelation, "flat", target)
         errors, found, levels = {}, {}, stream.stratified(walk)
         for region in (region for region in regions if newest[region.index] >= oldest):
             last = newest[region.index]
             if (kind := (region.level, last)) not in errors:
                 past = logs[last::-7, [r.index for r in data.regions if r.level == region.level]]
-                ahead = [max(round((panel.row(end) - last) / 7), 1) for end in weeks.ends]
+                ahead = [
+                    max(round((n + len(logs) - last) / 7), 1) for n in weeks.days_after(weeks.as_of)
+                ]
                 errors[kind] = [_errors(past, n, at) for n, at in zip(ahead, levels, strict=True)]
             found[region] = np.expm1(logs[last, region.index] + np.array(errors[kind])).clip(0)
         return found
+
+
+def days_needed(weeks: int) -> int:
+    """Return how many days of counts a forecast of so many `weeks` looks back on, at most."""
+    return 7 * (config.Flat.weeks + weeks + 2) + 2 * config.Inputs.max_age
 
 
 def _errors(newest_first: Float[Floats, "week region"], ahead: int, levels: Floats) -> Floats:

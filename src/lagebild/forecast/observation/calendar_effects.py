@@ -7,7 +7,7 @@ import numpy as np
 from jaxtyping import Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats, rolling_sum
+from lagebild.core.data.arrays import Floats, rolling_sum, zero_filled
 from lagebild.forecast import regression
 from lagebild.forecast.config import Calendar
 from lagebild.forecast.observation import smoothing
@@ -22,12 +22,12 @@ class CalendarEffects:
     weekday: Float[Floats, "7 region"]  # Monday first, with a mean of one
     overdispersion: Float[Floats, " region"]  # a single day's relative variance, beyond Poisson
 
-    def weights(self, column: int, first: date, weeks: int) -> Float[Floats, "week 7"]:
-        """Return reported over expected counts of one region, in whole `weeks` from `first` on."""
-        usual = self.weekday[calendar.weekdays(first, 7), column]
+    def weights(self, first: date, weeks: int) -> Float[Floats, "region week 7"]:
+        """Return reported over expected counts, in whole `weeks` from the day `first` on."""
+        usual = self.weekday[calendar.weekdays(first, 7)].T[:, None]
         loss = (calendar.days_off(self.country, first, 7 * weeks) @ self.loss).reshape(weeks, 7)
         days = np.maximum(usual - 7 * loss, Calendar.min_holiday_share * usual)
-        return np.asarray(days * (7 * np.exp(-loss.sum(axis=1)) / days.sum(axis=1))[:, None])
+        return np.asarray(days * (7 * np.exp(-loss.sum(axis=1)) / days.sum(axis=2))[..., None])
 
     def without_holidays(self, daily: Float[Floats, "day region"], first: date) -> Floats:
         """Return rolling seven-day sums of counts from `first` on, had there been no days off."""
@@ -63,7 +63,7 @@ def fit(daily: Float[Floats, "day region"], first: date, country: str | None) ->
     excess = Calendar.dispersion_inflation * ((seen - fitted) ** 2 - fitted).sum((0, 1)).clip(0)
     excess /= (fitted**2).sum(axis=(0, 1)) + Calendar.dispersion_cases
     weekday = np.roll(own, (first + (len(daily) - 7 * weeks) * calendar.DAY).weekday(), axis=0)
-    loss = _holiday_loss(np.nansum(daily, axis=1), first, country)
+    loss = _holiday_loss(zero_filled(daily).sum(axis=1), first, country)
     return CalendarEffects(country, loss, weekday, excess.clip(max=Calendar.max_dispersion))
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Floats, Ints, zero_filled
 from lagebild.forecast import regression
 from lagebild.forecast.config import Overdispersion as Config
 
@@ -29,9 +29,13 @@ class VarianceComponents:
 
 
 def state_sums(values: Float[Floats, "week region"], state: Int[Ints, " region"]) -> Floats:
-    """Return, for each region, the sum over the regions with the same number in `state`."""
-    members = state[:, None] == np.unique(state)
-    return np.asarray(np.nan_to_num(values) @ members @ members.T)
+    """Return, for each region, the sum over the regions with the same number in `state`.
+
+    These are numbered from zero on, without a gap.
+    """
+    order, sizes = state.argsort(kind="stable"), np.bincount(state)
+    sums = np.add.reduceat(zero_filled(values).take(order, axis=1), sizes.cumsum() - sizes, axis=1)
+    return np.asarray(sums.take(state, axis=1))
 
 
 def fit(
@@ -57,7 +61,7 @@ def fit(
     counted = weight * due / (due + Config.state_cases) / np.bincount(state)[state]
     excess = abs(shared).clip(max=Config.max_state_residual) ** 2 - 1 / (due + 1)
     between = ((counted * excess).sum() + prior) / (counted.sum() + Config.prior_rows)
-    if len(np.unique(state)) == 1:
+    if not state.any():
         between, shared = 0.0, 0 * shared
 
     expected = expected * np.exp(shared)

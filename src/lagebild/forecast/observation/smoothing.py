@@ -48,10 +48,19 @@ def daily_curve(log_weeks: Float[Floats, "week *path"]) -> Float[Floats, "day *p
     the third last. A day depends on no week more than three ahead, so a longer horizon changes no
     earlier day.
     """
+    return np.asarray(np.exp(log_curve(log_weeks)))
+
+
+def log_curve(log_weeks: Float[Floats, "week *path"]) -> Float[Floats, "day *path"]:
+    """Return the logs of `daily_curve`."""
     # A curved week's sum exceeds seven times its middle day, by its curvature over 2 · 7² / 4.
-    bend = np.diff(log_weeks, 2, axis=0, prepend=log_weeks[:1], append=log_weeks[-1:])
-    curvature, most = np.gradient(log_weeks, axis=0) ** 2 + bend, Smoothing.max_curvature
-    middles = log_weeks - np.log(7) - curvature.clip(-most, most) / 24.5
-    spans = np.lib.stride_tricks.sliding_window_view(middles.reshape(len(middles), -1), 4, axis=0)
-    days = (_BASIS @ spans.swapaxes(1, 2)).reshape(-1, *log_weeks.shape[1:])
-    return np.asarray(np.exp(days[4:-3]))
+    steps, curvature = log_weeks[1:] - log_weeks[:-1], np.empty(log_weeks.shape)
+    curvature[1:-1] = ((steps[1:] + steps[:-1]) / 2) ** 2 + (steps[1:] - steps[:-1])
+    curvature[0], curvature[-1] = steps[0] ** 2 + steps[0], steps[-1] ** 2 - steps[-1]
+    most = Smoothing.max_curvature
+    middles = (log_weeks - np.log(7) - curvature.clip(-most, most) / 24.5).reshape(
+        len(steps) + 1, -1
+    )
+    shape, (row, column) = (len(middles) - 3, 4, middles.shape[1]), middles.strides
+    spans = np.lib.stride_tricks.as_strided(middles, shape, (row, row, column), writeable=False)
+    return np.asarray((_BASIS @ spans).reshape(-1, *log_weeks.shape[1:])[4:-3])

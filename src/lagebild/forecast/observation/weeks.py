@@ -1,7 +1,9 @@
 """The weeks that a forecast is for, and how daily paths are summed into them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 from jaxtyping import Float
@@ -9,6 +11,7 @@ from jaxtyping import Float
 from lagebild.core.data import calendar
 from lagebild.core.data.arrays import Floats
 from lagebild.core.data.calendar import DAY, WEEK, WeekEnd
+from lagebild.core.runtime.cache import cached
 from lagebild.forecast import randomness
 from lagebild.forecast.observation.calendar_effects import CalendarEffects
 from lagebild.forecast.pooling import PoolingGroup
@@ -23,7 +26,7 @@ class Weeks:
     count: int
     week_end: WeekEnd
 
-    @property
+    @cached_property
     def ends(self) -> list[date]:
         first = calendar.week_ending(self.as_of, self.week_end)
         return [first + n * WEEK for n in range(self.count)]
@@ -38,8 +41,10 @@ class Weeks:
 
     def window(self, weights: Float[Floats, "week 7"], first: date) -> Float[Floats, "week day"]:
         """Return the matrix that sums each week's days with `weights`, for paths from `first`."""
-        blocks = (np.eye(len(weights))[..., None] * weights).reshape(len(weights), -1)
-        return np.hstack([np.zeros((len(weights), (self.start - first).days)), blocks])
+        before, days = (self.start - first).days, np.arange(weights.size)
+        matrix = np.zeros((len(weights), before + weights.size))
+        matrix[days // 7, before + days] = weights.ravel()
+        return matrix
 
     def convolution(
         self, weights: Float[Floats, " lag"], first: date, *, is_occupancy: bool
@@ -56,41 +61,75 @@ class Weeks:
         return matrix
 
 
+@dataclass(frozen=True)
+class Portion:
+    """The interval of a larger region's counts, from 0 to 1, that goes to the region `key`."""
+
+    key: str
+    start: float = 0.0
+    end: float = 1.0
+
+    @property
+    def share(self) -> float:
+        return self.end - self.start
+
+    def of(self, count: float) -> int:
+        """Return its part of a count in whole people, so that the portions add up."""
+        return round(count * self.end) - round(count * self.start)
+
+
 @dataclass(frozen=True, eq=False)
 class WeeklyReports:
-    """One region's observation model: what is final, plus Poisson counts for the other days."""
+    """A group's observation model: what is final, plus Poisson counts for the other days."""
 
-    weights: Float[Floats, "week 7"]  # reported over expected; zero on days that are final
-    final: float  # the first week's count on those days
-    at_least: float  # all that was reported for the first week so far
-    overdispersion: Float[Floats, "week sample"]  # lognormal factors with a mean of one
-    normal: Float[Floats, "week sample"]  # the variates of the Poisson counts
+    keys: Sequence[str]
+    weights: Float[Floats, "region week 7"]  # reported over expected; zero on days that are final
+    final: Float[Floats, " region"]  # the first week's count on those days
+    at_least: Float[Floats, " region"]  # all that was reported for the first week so far
+    variance: Float[
+        Floats, " region"
+    ]  # of the log of a factor on the first week, whose mean is one
 
-    @classmethod
-    def of(
-        cls,
-        weeks: Weeks,
-        group: PoolingGroup,
-        column: int,
-        effects: CalendarEffects,
+    def counts(
+        self,
+        expected: Float[Floats, "variant region week sample"],
+        columns: Sequence[int],
         stream: RandomStream,
         target: str,
-    ) -> "WeeklyReports":
-        """Set it up for the region in a `column` of a group. The `target` keys the variates."""
-        weights = effects.weights(column, weeks.start, weeks.count).ravel()
-        row, key = (weeks.start - group.first).days, group.regions[column].key
-        reported = np.nan_to_num(group.reported[row : row + 7, column])
-        final = group.final[row : row + 7, column] & (not group.by_report_date)
-        weights[: len(final)][final] = 0
-        # The fitted errors are those of whole weeks. In a part of one, the days even out less.
-        factor = np.ones((weeks.count, stream.samples))
-        variance = np.log1p(effects.overdispersion[column] * (1 / max(7 - final.sum(), 1) - 1 / 7))
-        factor[0] = np.exp(np.sqrt(variance) * stream.normal(1, "day", target, key) - variance / 2)
-        normal = stream.normal(weeks.count, "count", target, key)
-        return cls(weights.reshape(-1, 7), reported[final].sum(), reported.sum(), factor, normal)
+        portions: Sequence[Portion] = (),
+    ) -> Float[Floats, "variant region week sample"]:
+        """Return weekly counts.
 
-    def counts(self, expected: Float[Floats, "week sample"]) -> Float[Floats, "week sample"]:
-        """Return weekly counts, given those `expected` on the days that are not final."""
-        counts = randomness.poisson(expected * self.overdispersion, self.normal)
-        counts[0] = np.maximum(counts[0] + self.final, max(self.at_least, 0))
+        Args:
+            expected: The counts on the days that are not final.
+            columns: Each region's place in the group.
+            stream: The random numbers.
+            target: What is counted, which keys the variates.
+            portions: Each region's portion of its column, if any has less than all.
+        """
+        keys, final, at_least = [], self.final[columns], self.at_least[columns]
+        expected = expected.copy()
+        for n, column in enumerate(columns):
+            keys.append(self.keys[column])
+            if variance := self.variance[column]:
+                normal = stream.normal(1, "day", target, keys[n])
+                expected[:, n, 0] *= np.exp(np.sqrt(variance) * normal - variance / 2)
+            if portions and (part := portions[n]).share < 1:
+                keys[n], final[n], at_least[n] = part.key, part.of(final[n]), part.of(at_least[n])
+        normal = np.array([stream.normal(expected.shape[2], "count", target, key) for key in keys])
+        counts = randomness.poisson(expected, normal)
+        counts[:, :, 0] = np.maximum(counts[:, :, 0] + final[:, None], at_least.clip(0)[:, None])
         return counts
+
+
+@cached(most=8)
+def reports(effects: CalendarEffects, group: PoolingGroup, weeks: Weeks) -> WeeklyReports:
+    """Return how a `group` with these calendar `effects` reports in the `weeks`."""
+    weights, row = effects.weights(weeks.start, weeks.count), (weeks.start - group.first).days
+    reported = np.nan_to_num(group.reported[row : row + 7])
+    final = group.final[row : row + 7] & (not group.by_report_date)
+    weights[:, 0, : len(final)][final.T] = 0
+    # The fitted errors are those of whole weeks. In a part of one, the days even out less.
+    variance = np.log1p(effects.overdispersion * (1 / (7 - final.sum(axis=0)).clip(1) - 1 / 7))
+    keys = [region.key for region in group.regions]
+    return WeeklyReports(keys, weights, (reported * final).sum(0), reported.sum(0), variance)

@@ -11,12 +11,12 @@ from scipy import special
 from lagebild.core.data.arrays import Floats
 from lagebild.core.epi.profiles import Profile
 from lagebild.core.epi.targets import TARGETS
-from lagebild.core.geo.regions import Region
+from lagebild.core.geo.regions import Region, Regions
 from lagebild.forecast import randomness
 from lagebild.forecast.config import Assumed
 from lagebild.forecast.observation.weeks import Weeks
 from lagebild.forecast.randomness import RandomStream
-from lagebild.forecast.secondary.observed import FittedRatio, occupancy_noise
+from lagebild.forecast.secondary.observed import FittedRatio, Loads, occupancy_noise
 from lagebild.model import care
 
 
@@ -28,15 +28,14 @@ def stay(target: str, profile: Profile | None) -> float:
 
 @dataclass(frozen=True, eq=False)
 class FixedRatio:
-    """Poisson counts around a load that is given, in the region `key`."""
+    """Poisson counts around a load that is given."""
 
     target: str
-    key: str
     weights: Float[Floats, " lag"]  # what one case or infection brings, by days since its report
     sd: float  # of a factor on those, on the log scale, that all regions have in common
     per_infection: bool
     stream: RandomStream
-    state: str = ""  # if given, the regions in it have a further factor in common
+    states: Regions | None = None  # if given, those of one state have a further factor in common
     scale: Float[Floats, " sample"] | float = 1.0  # of each path's weights
 
     def window(self, weeks: Weeks, first: date) -> Float[Floats, "week day"]:
@@ -44,18 +43,20 @@ class FixedRatio:
             self.weights, first, is_occupancy=TARGETS[self.target].is_occupancy
         )
 
-    def counts(self, weeks: Weeks, loads: Sequence[Floats]) -> list[Floats]:
+    def counts(self, weeks: Weeks, regions: Sequence[Region], loads: Loads) -> Loads:
         record, stream = TARGETS[self.target], self.stream
         if not record.is_whole:
-            return list(loads)
+            return loads
         error = self.sd * special.ndtri(stream.stratified(stream.normal(1, "assumed")))
-        if self.state:
-            error = error + Assumed.state_sd * stream.normal(1, "assumed", self.state)
-        if record.is_occupancy:
-            normal = occupancy_noise(stream, weeks, record.usual_stay, self.key)
-        else:
-            normal = stream.normal(weeks.count, "count", self.target, self.key)
-        return [randomness.poisson(np.exp(error) * self.scale * load, normal) for load in loads]
+        errors, normal = np.tile(error, (len(regions), 1, 1)), np.empty(loads.shape[1:])
+        for n, region in enumerate(regions):
+            for state in self.states.lineage(region)[-2:-1] if self.states else ():
+                errors[n] += Assumed.state_sd * stream.normal(1, "assumed", state.key)
+            if record.is_occupancy:
+                normal[n] = occupancy_noise(stream, weeks, record.usual_stay, region.key)
+            else:
+                normal[n] = stream.normal(weeks.count, "count", self.target, region.key)
+        return randomness.poisson(np.exp(errors) * self.scale * loads, normal)
 
 
 def per_infection(target: str, profile: Profile) -> Float[Floats, " lag"]:
@@ -67,13 +68,13 @@ def per_infection(target: str, profile: Profile) -> Float[Floats, " lag"]:
 
 
 def by_profile(
-    target: str, lineage: Sequence[Region], profile: Profile, stream: RandomStream, sampled: Floats
+    target: str, regions: Regions, profile: Profile, stream: RandomStream, sampled: Floats
 ) -> FixedRatio:
     """Return a target with the share, delay and stay that a profile gives.
 
     Args:
         target: Its name in the registry.
-        lineage: The region, and those around it up to its country.
+        regions: All of the data.
         profile: Shares that were measured per reported case stay so, whatever a path's
             ascertainment. They only fall where that must be raised to fit the population.
         stream: The random numbers.
@@ -81,9 +82,9 @@ def by_profile(
     """
     weights, estimate = per_infection(target, profile), profile.detection_estimate
     sd = getattr(profile, f"{TARGETS[target].share}_sd", None)
-    state = lineage[-2].key if sd is not None and len(lineage) > 1 else ""
+    states = None if sd is None else regions
     sd, scale = Assumed.share_sd if sd is None else sd, sampled / estimate if estimate else 1.0
-    return FixedRatio(target, lineage[0].key, weights, sd, True, stream, state, scale)
+    return FixedRatio(target, weights, sd, True, stream, states, scale)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +97,9 @@ class FromAdmissions(FittedRatio):
         weights = np.convolve(self.fitted.weights, care.stay_weights(0, self.stay))[: care.MEMORY]
         return weeks.convolution(weights * self.stay / weights.sum(), first, is_occupancy=True)
 
-    def counts(self, weeks: Weeks, loads: Sequence[Floats]) -> list[Floats]:
-        ratio = self.ratio(weeks, loads[0] * 7 / self.stay)
+    def counts(self, weeks: Weeks, regions: Sequence[Region], loads: Loads) -> Loads:
+        ratio = self.ratio(weeks, regions, loads[0] * 7 / self.stay)
         ratio = ratio * np.exp(Assumed.stay_sd * self.stream.normal(1, "stay"))
-        normal = occupancy_noise(self.stream, weeks, self.stay, self.portion.key)
-        return [randomness.poisson(ratio * load, normal) for load in loads]
+        keys = [portion.key for portion in self.sources(regions)[1]]
+        normal = np.array([occupancy_noise(self.stream, weeks, self.stay, key) for key in keys])
+        return randomness.poisson(ratio * loads, normal)

@@ -1,27 +1,32 @@
 """Sample paths of the deaths, admissions and patients that are counted, given paths of cases."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from jaxtyping import Float
 
 from lagebild.core.data.arrays import Floats
+from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast import randomness
 from lagebild.forecast.cases.ensemble import saturate
 from lagebild.forecast.config import SecondaryPaths as Config
-from lagebild.forecast.observation.weeks import WeeklyReports, Weeks
+from lagebild.forecast.observation.weeks import Portion, Weeks, reports
 from lagebild.forecast.randomness import RandomStream
 from lagebild.forecast.regression import at_horizons
 from lagebild.forecast.secondary.ratio import RatioModel
 from lagebild.model import care
 
+Loads: TypeAlias = Float[
+    Floats, "variant region week sample"
+]  # the baseline's, then the scenarios'
+
 
 class SecondaryOutcome(Protocol):
-    """How a target follows from one region's cases."""
+    """How a target follows from the cases, in the regions for which that is alike."""
 
     @property
     def per_infection(self) -> bool:
@@ -30,104 +35,81 @@ class SecondaryOutcome(Protocol):
     def window(self, weeks: Weeks, first: date) -> Float[Floats, "week day"]:
         """Return the matrix that turns daily paths from the day `first` into weekly loads."""
 
-    def counts(self, weeks: Weeks, loads: Sequence[Floats]) -> list[Floats]:
-        """Return counts by week and sample for the baseline's load, and for each scenario's."""
-
-
-@dataclass(frozen=True)
-class Portion:
-    """The interval of a larger region's counts, from 0 to 1, that goes to the region `key`."""
-
-    key: str
-    start: float = 0.0
-    end: float = 1.0
-
-    @property
-    def share(self) -> float:
-        return self.end - self.start
-
-    def of(self, count: float) -> int:
-        """Return its part of a count in whole people, so that the portions add up."""
-        return round(count * self.end) - round(count * self.start)
+    def counts(self, weeks: Weeks, regions: Sequence[Region], loads: Loads) -> Loads:
+        """Return the counts in some `regions`, given their `loads`."""
 
 
 @dataclass(frozen=True, eq=False)
 class FittedRatio:
-    """What the outcomes with a fitted ratio share. The counts are those of the group's `column`."""
+    """What the outcomes with a fitted ratio share.
+
+    `source` gives the column of the fitted group that a region draws on, and its portion of that.
+    """
 
     fitted: RatioModel
-    column: int
-    portion: Portion
+    source: Callable[[Region], tuple[int, Portion]]
     stream: RandomStream
     per_infection = False
 
     def window(self, weeks: Weeks, first: date) -> Float[Floats, "week day"]:
         return weeks.convolution(self.fitted.weights, first, is_occupancy=bool(self.fitted.stay))
 
-    def ratio(self, weeks: Weeks, load: Floats) -> Float[Floats, "week sample"]:
+    def sources(self, regions: Sequence[Region]) -> tuple[list[int], list[Portion]]:
+        """Return the `regions`' columns and portions."""
+        found = list(map(self.source, regions))
+        return [column for column, _ in found], [portion for _, portion in found]
+
+    def ratio(
+        self, weeks: Weeks, regions: Sequence[Region], load: Float[Floats, "region week sample"]
+    ) -> Float[Floats, "region week sample"]:
         """Return each path's ratio: today's, with its drift and the errors of three levels.
 
         Args:
             weeks: Which weeks.
-            load: The portion's load on the baseline, by week and sample. Surges lower the ratio.
+            regions: Where.
+            load: Their loads on the baseline. Surges lower the ratio.
         """
-        fitted, region = self.fitted, self.fitted.group.regions[self.column]
-        ahead = weeks.days_after(fitted.group.last) / 7
-        horizon = np.maximum(ahead, Config.min_occupancy_horizon if fitted.stay else 1)
-
-        def at(values: Floats, power: float = 0, horizon: Floats = horizon) -> Floats:
-            return at_horizons(values, horizon, power)[:, None]
-
-        country, state = _walks(self.stream, fitted, region.parent or "", weeks.count)
-        own = self.stream.t_walk(weeks.count, 0, Config.local_df, fitted.target, "own", region.key)
-        state_sd, own_sd = at(fitted.state_sd), at(fitted.own_sd[:, self.column])
-        surge = np.log(load / self.portion.share / fitted.load[self.column])
-        change = at(fitted.country.change, 0, np.maximum(ahead, 0) if fitted.stay else horizon)
-        change = change + at(fitted.country.elasticity) * surge.clip(
-            -Config.max_surge, Config.max_surge
-        )
-        change += saturate(
-            at(fitted.country.error, Config.error_power) * country, Config.saturation
-        )
-        change += state_sd * state + own_sd * (Config.local_scale * own)
-        return np.asarray(
-            fitted.ratio[self.column] * np.exp(change - (state_sd**2 + own_sd**2) / 2)
-        )
+        fitted, stream, (columns, portions) = self.fitted, self.stream, self.sources(regions)
+        counted, horizon = [fitted.group.regions[n] for n in columns], _horizon(fitted, weeks)
+        own_sd = at_horizons(fitted.own_sd, horizon, 0).T[columns, :, None]
+        about = weeks.count, 0, Config.local_df, fitted.target, "own"
+        change = np.array([stream.t_walk(*about, region.key) for region in counted])
+        change = own_sd * Config.local_scale * change - own_sd**2 / 2
+        for n, region in enumerate(counted):
+            change[n] += _shared_change(stream, fitted, region.parent or "", weeks)
+        today = fitted.load[columns] * [portion.share for portion in portions]
+        surge = np.log(load / today[:, None, None]).clip(-Config.max_surge, Config.max_surge)
+        change += at_horizons(fitted.country.elasticity, horizon, 0)[:, None] * surge
+        return np.asarray(fitted.ratio[columns, None, None] * np.exp(change))
 
 
 class Events(FittedRatio):
     """Deaths or admissions: Poisson counts around ratio times load, with calendar effects."""
 
-    def counts(self, weeks: Weeks, loads: Sequence[Floats]) -> list[Floats]:
-        fitted, portion, stream, target = self.fitted, self.portion, self.stream, self.fitted.target
+    def counts(self, weeks: Weeks, regions: Sequence[Region], loads: Loads) -> Loads:
+        fitted, (columns, portions) = self.fitted, self.sources(regions)
         assert fitted.calendar is not None
-        week = WeeklyReports.of(weeks, fitted.group, self.column, fitted.calendar, stream, target)
-        if portion.share < 1:
-            final, at_least = portion.of(week.final), portion.of(week.at_least)
-            normal = stream.normal(weeks.count, "count", target, portion.key)
-            week = replace(week, final=final, at_least=at_least, normal=normal)
-        ratio = self.ratio(weeks, loads[0]) * week.weights.mean(axis=1)[:, None]
-        return [week.counts(ratio * load) for load in loads]
+        week = reports(fitted.calendar, fitted.group, weeks)
+        ratio = self.ratio(weeks, regions, loads[0]) * week.weights[columns].mean(2, keepdims=True)
+        return week.counts(ratio * loads, columns, self.stream, fitted.target, portions)
 
 
 class Occupancy(FittedRatio):
     """Patients: a binomial share of today's is still there, and new ones are Poisson."""
 
-    def counts(self, weeks: Weeks, loads: Sequence[Floats]) -> list[Floats]:
-        fitted, portion, column = self.fitted, self.portion, self.column
-        today = portion.of(np.nan_to_num(fitted.group.daily[-1, column]))
-        implied = fitted.ratio[column] * fitted.load[column] * portion.share
+    def counts(self, weeks: Weeks, regions: Sequence[Region], loads: Loads) -> Loads:
+        fitted, stream, (columns, portions) = self.fitted, self.stream, self.sources(regions)
+        counted, keys = np.nan_to_num(fitted.group.daily[-1, columns]), [p.key for p in portions]
+        today = np.array([part.of(n) for part, n in zip(portions, counted, strict=True)], float)
+        implied = (fitted.ratio * fitted.load)[columns] * [part.share for part in portions]
+        today, implied = today[:, None, None], implied[:, None, None]
         staying = care.still_there(weeks.days_after(fitted.group.last), fitted.stay)[:, None]
-        ratio = self.ratio(weeks, loads[0])
-        leaving = self.stream.normal(1, "leaving", portion.key).repeat(weeks.count, axis=0)
-        coming = occupancy_noise(self.stream, weeks, fitted.stay, portion.key)
-
-        def patients(expected: Floats) -> Floats:
-            chance = np.minimum(staying, expected / implied)
-            new = randomness.poisson((expected - chance * implied).clip(0), coming)
-            return randomness.binomial(today, chance, leaving) + new
-
-        return [patients(ratio * load) for load in loads]
+        expected = self.ratio(weeks, regions, loads[0]) * loads
+        leaving = np.array([stream.normal(1, "leaving", key) for key in keys])
+        coming = np.array([occupancy_noise(stream, weeks, fitted.stay, key) for key in keys])
+        chance = np.minimum(staying, expected / implied)
+        new = randomness.poisson((expected - chance * implied).clip(0), coming)
+        return randomness.binomial(today, chance, leaving) + new
 
 
 def occupancy_noise(stream: RandomStream, weeks: Weeks, stay: float, key: str) -> Floats:
@@ -141,9 +123,30 @@ def occupancy_noise(stream: RandomStream, weeks: Weeks, stay: float, key: str) -
     return normal
 
 
+def _horizon(fitted: RatioModel, weeks: Weeks) -> Float[Floats, " week"]:
+    """Return how many weeks ahead of its last count each week's errors are."""
+    ahead = weeks.days_after(fitted.group.last) / 7
+    return np.asarray(np.maximum(ahead, Config.min_occupancy_horizon if fitted.stay else 1))
+
+
 @cached()
-def _walks(stream: RandomStream, fitted: RatioModel, state: str, weeks: int) -> list[Floats]:
-    """Return the standardised errors of the country and of one state."""
-    target, key = fitted.target, fitted.group.regions[0].key
-    country = stream.t_walk(weeks, Config.autocorrelation, Config.df, target, key)
-    return [country, stream.walk(weeks, Config.autocorrelation, target, "state", state)]
+def _shared_change(
+    stream: RandomStream, fitted: RatioModel, state: str, weeks: Weeks
+) -> Float[Floats, "week sample"]:
+    """Return the change of the log ratio that a state's regions share."""
+    sd = at_horizons(fitted.state_sd, _horizon(fitted, weeks), 0)[:, None]
+    own = stream.walk(weeks.count, Config.autocorrelation, fitted.target, "state", state)
+    return _country_change(stream, fitted, weeks) + sd * own - sd**2 / 2
+
+
+@cached()
+def _country_change(
+    stream: RandomStream, fitted: RatioModel, weeks: Weeks
+) -> Float[Floats, "week sample"]:
+    """Return the drift of the country's log ratio, with its error."""
+    horizon, key = _horizon(fitted, weeks), fitted.group.regions[0].key
+    ahead = (weeks.days_after(fitted.group.last) / 7).clip(0) if fitted.stay else horizon
+    errors = stream.t_walk(weeks.count, Config.autocorrelation, Config.df, fitted.target, key)
+    errors *= at_horizons(fitted.country.error, horizon, Config.error_power)[:, None]
+    drift = at_horizons(fitted.country.change, ahead, 0)[:, None]
+    return drift + saturate(errors, Config.saturation)

@@ -56,4 +56,4 @@ class SubsetShare:
         walk = stream.walk(weeks.count, 0, self._target)
         chance = special.expit(special.logit(share.clip(*Assumed.subset_bounds)) + sd * walk)
         normal = occupancy_noise(stream, weeks, self._stay, f"{self._target} {region.key}")
-        return np.array([randomness.binomial(n, chance, normal) for n in patients])
+        return randomness.binomial(patients, chance, normal)
