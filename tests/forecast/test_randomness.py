@@ -20,6 +20,13 @@ def test_binomial_counts_are_scipys_quantiles(trials, chance):
     assert abs(counts - stats.binom.ppf(CHANCES, trials, chance)).mean() < 0.01
 
 
+def test_few_trials_are_drawn_as_rightly_beside_many():
+    trials, chance = np.resize([1, 2, 3, 5, 8, 27], 2000), np.linspace(0.5, 0.9, 2000)
+    levels = np.random.default_rng(0).permutation(CHANCES)
+    counts = randomness.binomial(trials, chance, special.ndtri(levels))
+    np.testing.assert_array_equal(counts, stats.binom.ppf(levels, trials, chance))
+
+
 def test_the_daily_curve_keeps_the_weekly_sums():
     weeks = 100 * np.exp(0.4 * np.arange(10) - 0.03 * np.arange(10) ** 2)
     days = smoothing.daily_curve(np.log(weeks))

@@ -1,5 +1,6 @@
 import importlib.util
 import io
+import pickle
 import sys
 from datetime import date, timedelta
 
@@ -9,6 +10,8 @@ import pytest
 
 import lagebild
 from lagebild.api import record
+from lagebild.core.data import panel
+from lagebild.forecast import stored
 from lagebild.workspace import disk_cache
 
 DAYS = "2021-11-01..2021-12-06/7"
@@ -74,6 +77,32 @@ def test_the_cache_is_never_stale_and_stays_within_its_size(counts, tmp_path, mo
     for seed in range(2, 6):
         scores(50, seed=seed)
     assert 0 < sum(p.stat().st_size for p in (tmp_path / "cache").rglob("*.parquet")) <= 12_000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("step", [1, 7])
+def test_a_second_districts_record_needs_no_fit_and_is_the_same(counts, monkeypatch, step):
+    rng, days = np.random.default_rng(5), 210 // step
+    cases = {f"0731{n}": rng.poisson(60 + 40 * np.sin(np.arange(days) / 20)) for n in range(1, 4)}
+    other = {"deaths": rng.poisson(2, days), "icu": rng.poisson(9, days), "population": 10**5}
+    file, options = counts(cases, step=step, **other), {"as_of": "2021-12-08", "samples": 100}
+    expected = lagebild.load(file).past_forecasts(**options).filter(location="07312")
+    lagebild.load(file).past_forecasts(region="07311", **options)
+    built, build = [], panel.build
+    monkeypatch.setattr(panel, "build", lambda *given: built.append(given[4]) or build(*given))
+    assert lagebild.load(file).past_forecasts(region="07312", **options).equals(expected)
+    assert {"cases", "deaths", "icu"} == set(expected["target"])
+    assert built
+    assert date(2021, 12, 8) not in built
+
+
+def test_stored_fits_that_are_damaged_or_foreign_are_not_used(tmp_path):
+    class Foreign:
+        def __reduce__(self):
+            return open, (str(tmp_path / "made"), "w")
+
+    assert [stored.load(content) for content in (b"damaged", pickle.dumps(Foreign()))] == [None] * 2
+    assert not (tmp_path / "made").exists()
 
 
 @pytest.mark.slow

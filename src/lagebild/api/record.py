@@ -14,9 +14,12 @@ from lagebild.core.data import calendar
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.runtime.errors import InputError
 from lagebild.core.runtime.workers import Progress
-from lagebild.forecast import assemble, scoring
+from lagebild.forecast import assemble, scoring, stored
 from lagebild.forecast.assemble import Request
-from lagebild.forecast.methods import DEFAULT, METHODS, REFERENCE
+from lagebild.forecast.methods import DEFAULT, METHODS, REFERENCE, flat
+from lagebild.forecast.model import FittedModel
+from lagebild.forecast.randomness import RandomStream
+from lagebild.forecast.run import Run
 
 PAST_WEEKS = 12
 _Task = tuple[Request, list[str], int, int]  # with the methods, the samples and the seed
@@ -93,12 +96,33 @@ def _tables(
 
 def _forecasts(shared: tuple[Context, _Task], day: date) -> pl.DataFrame:
     context, (request, methods, samples, seed) = shared
-    tables = []
+    model, tables = FittedModel(context.data, day, context.profile(day)), []
+    if DEFAULT in methods and set(methods) <= {DEFAULT, REFERENCE}:  # others need all the counts
+        model = _with_stored_fits(context, model, request)
     for name in methods:
         try:
-            table = assemble.forecast(context.runs([day], samples, seed, name), request).table()
+            run = Run(model, RandomStream(seed, samples), name)
+            table = assemble.forecast([run], request).table()
         except InputError:  # too few data on that day
             continue
         observable = table.filter(~pl.col("flags").str.contains("assumed"))
         tables.append(observable.with_columns(method=pl.lit(name)))
     return pl.concat(tables) if tables else pl.DataFrame()
+
+
+def _with_stored_fits(context: Context, model: FittedModel, request: Request) -> FittedModel:
+    """Fit a `model` only for the first of a country's regions whose past is asked for."""
+    data = context.data
+    countries = list(dict.fromkeys(data.regions.lineage(r)[-1] for r in request.regions))
+    if 2 * len(request.regions) > sum(len(data.regions.within(whole)) for whole in countries):
+        return model  # few are left to ask
+    about = (
+        [t for t in request.targets if t in data.targets],
+        countries,
+        flat.days_needed(request.weeks),
+    )
+    table = context.cache.get(key := ("fits", model.as_of, about))
+    if table is not None and (fits := stored.load(table.item())):
+        return replace(model, stored=fits)
+    context.cache.put(key, pl.DataFrame({"fits": [stored.dump(model.fits(*about))]}))
+    return model

@@ -3,7 +3,7 @@
 Read in this order; `docs/forecast.md` has the equations.
 
 - `hierarchy`, `pooling`: which regions are forecast themselves, and with which others.
-- `model`: all that is fitted to one day's data. It holds no random numbers.
+- `model`: all that is fitted to one day's data. It holds no random numbers. `stored` keeps it.
 - `cases/`: the ensemble for a country's trend, the regions' shares, and paths of expected cases.
   The prediction interval comes from `cases/paths.py`.
 - `pretrained/`: networks that were trained on many places and seasons, and ship as weights.

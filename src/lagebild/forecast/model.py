@@ -12,6 +12,7 @@ from jaxtyping import Float
 from lagebild.core.data.arrays import Floats
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi.profiles import Profile
+from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo import commuting, germany
 from lagebild.core.geo.commuting import Commuting
 from lagebild.core.geo.regions import Region
@@ -35,7 +36,7 @@ class Fits:
     cases: Mapping[PoolingGroup, paths.CaseModel] = field(default_factory=dict)
     immunity: Mapping[PoolingGroup, Immunity] = field(default_factory=dict)
     ratios: Mapping[PoolingGroup, ratio.RatioModel] = field(default_factory=dict)
-    recent: Mapping[str, Floats] = field(default_factory=dict)
+    recent: Mapping[tuple[str, int], Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,15 +114,16 @@ class FittedModel:
         )
 
     def recent(self, target: str, days: int) -> Float[Floats, "day region"]:
-        """Return a target's counts on at least the last `days`, with NaN for incomplete ones."""
-        if len(self.stored.recent.get(target, ())) >= days:
-            return self.stored.recent[target]
+        """Return a target's counts on the last `days`, with NaN for incomplete ones."""
+        if (target, days) in self.stored.recent:
+            return self.stored.recent[target, days]
         panel = self.data.snapshot(target, self.as_of)
         return np.where(panel.incomplete[-days:], np.nan, panel.daily()[-days:])
 
     def fits(self, targets: Sequence[str], countries: Iterable[Region], days: int) -> Fits:
         """Fit cases and other counted `targets` in whole `countries`, and keep the last `days`."""
-        bottoms = {target: self.hierarchy.bottom(target) for target in (self.primary, *targets)}
+        fitted = (target for target in targets if not TARGETS[target].subset_of)
+        bottoms = {target: self.hierarchy.bottom(target) for target in (self.primary, *fitted)}
         keys = {region.key for country in countries for region in self.data.regions.within(country)}
         groups = {
             target: {group for key, (group, _) in bottom.columns.items() if key in keys}
@@ -138,7 +140,7 @@ class FittedModel:
                 for group in of
                 if any(map(self.hierarchy.drivers, group.regions))
             },
-            {target: self.recent(target, days) for target in targets},
+            {(target, days): self.recent(target, days) for target in targets},
         )
 
     @cached()

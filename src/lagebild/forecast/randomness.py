@@ -136,7 +136,7 @@ def _inverted(normal: Floats, none: Floats, b: Floats, a: Floats | None = None) 
             if not more.size:
                 break
         steps += is_more.view(np.uint8)
-        chance *= b * (1 / k) if a is None else a + b * (1 / k)
+        chance *= b * (1 / k) if a is None else np.maximum(a + b * (1 / k), 0)
         left -= chance
     counts[cells] = steps
     return counts
