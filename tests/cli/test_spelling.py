@@ -8,7 +8,7 @@ import pytest
 
 import lagebild
 from lagebild.core.runtime.errors import Message, as_flag, respell
-from lagebild.present.texts import Texts, catalog
+from lagebild.present.texts import CATALOG, Texts
 
 SOURCE = Path(lagebild.__file__).parent
 FLAG = re.compile(r"(?<![\w(-])--(?!xla_)[a-z]")
@@ -26,7 +26,7 @@ def strings(path):
 def test_no_layer_below_the_command_line_names_a_flag():
     below = [path for path in SOURCE.rglob("*.py") if path.parent != SOURCE / "cli"]
     texts = [s for path in below if "--" in path.read_text("utf-8") for s in strings(path)]
-    texts += [f"{m.en} {m.de}" for k, m in catalog().items() if k not in ABOUT_STARTING_THE_SERVER]
+    texts += [f"{m.en} {m.de}" for k, m in CATALOG.items() if k not in ABOUT_STARTING_THE_SERVER]
     assert any(FLAG.search(text) for text in texts)  # in whole commands
     assert [text for text in texts if FLAG.search(COMMAND.sub("", text))] == []
 

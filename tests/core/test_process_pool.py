@@ -2,7 +2,6 @@ import os
 import subprocess
 import sys
 from concurrent.futures import BrokenExecutor
-from textwrap import dedent
 
 import pytest
 
@@ -34,17 +33,3 @@ def test_the_processes_end_when_the_server_is_killed():
     # The output ends only when the last process that shares it has.
     output = subprocess.check_output([sys.executable, "-c", program], timeout=60)
     assert output.split() == [b"3"]
-
-
-@pytest.mark.slow
-def test_no_analysis_is_the_first_to_import_what_other_threads_look_into():
-    program = """
-        import sys
-        from lagebild.core.runtime.workers import prepare_for_threads
-        prepare_for_threads(charts=True)
-        before = set(sys.modules)
-        import SALib.analyze.sobol, SALib.sample.sobol, lagebild.decide.trade_offs.planner
-        print(*{"pandas", "pyarrow", "jax", "numpy"} & (set(sys.modules) - before))
-    """
-    call = [sys.executable, "-c", dedent(program)]
-    assert subprocess.run(call, capture_output=True, text=True, check=True).stdout.split() == []

@@ -6,13 +6,13 @@ from string import Formatter
 import lagebild
 from lagebild.core.epi.targets import COUNTED, FORECASTABLE, OCCUPANCIES
 from lagebild.present import sentences
-from lagebild.present.texts import Texts, catalog
+from lagebild.present.texts import CATALOG, Texts
 
 DE, EN = Texts("de"), Texts("en")
 
 
 def test_both_languages_take_the_same_values():
-    for key, message in catalog().items():
+    for key, message in CATALOG.items():
         en, de = (
             {name for _, name, *_ in Formatter().parse(text) if name}
             for text in (message.en, message.de)
@@ -25,7 +25,7 @@ def test_every_text_that_is_asked_for_by_name_exists():
     pattern = r"""\bt\(\s*["']([a-z_]+\.[\w-]*[a-z0-9])["']"""
     asked = {key for path in files for key in re.findall(pattern, path.read_text("utf-8"))}
     assert len(asked) > 80
-    assert asked <= catalog().keys()
+    assert asked <= CATALOG.keys()
 
 
 def test_numbers_are_rounded_to_what_is_known_and_written_as_the_language_does():
@@ -51,7 +51,7 @@ def test_every_target_has_the_texts_that_the_pages_ask_for():
     keys = [f"{kind}.{name}" for kind in ("target", "unit") for name in FORECASTABLE]
     keys += [f"column.{name}" for name in COUNTED]
     keys += [f"region.capacity_{name}" for name in OCCUPANCIES]
-    assert set(keys) <= catalog().keys()
+    assert set(keys) <= CATALOG.keys()
     assert (EN("unit.tests"), DE("unit.icu_free")) == (
         "Tests a week",
         "Freie Intensivbetten am Sonntag",

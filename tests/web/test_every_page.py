@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from lagebild.present.texts import catalog
+from lagebild.present.texts import CATALOG
 from lagebild.web.pages.frame import PAGES
 
 # Gives the chart texts that reach beyond their chart, and the boxes that hide a part of theirs.
@@ -37,7 +37,7 @@ def test_a_page_fits_is_translated_and_is_accessible(page, fictional, settled, n
     assert page.evaluate(CUT_OFF) == []
 
     text, other = page.locator("body").inner_text(), "en" if lang == "de" else "de"
-    foreign = {m.text(other) for m in catalog().values() if m.en != m.de}
+    foreign = {m.text(other) for m in CATALOG.values() if m.en != m.de}
     assert [words for words in foreign if len(words) > 15 and words in text] == []
     assert not re.search(r"\b(None(?! [a-z])|nan|NaN|undefined)\b|[{}]", text)
 

@@ -7,11 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from lagebild.api import hospital_load
+from lagebild import api
 from lagebild.api.arguments import Day, FilePath, Names, each_of, several
 from lagebild.api.context import Context
 from lagebild.api.data import Data
-from lagebild.api.signals import SignalQuery, settings_of
 from lagebild.core.data import calendar, dataset
 from lagebild.core.data.counts import DEFAULT_DISEASE
 from lagebild.core.data.dataset import Dataset
@@ -94,6 +93,7 @@ class Collection:
 
     def hospital_load(self, region: Names, level: Names, as_of: Day, seed: int) -> pl.DataFrame:
         """Return the table of `lagebild.hospital_load`."""
+        hospital_load = api.hospital_load
         stored = [name for name in hospital_load.DISEASES if name in self.counted]
         contexts = {name: self.data(name)._context for name in stored}
         datasets = [context.data for context in contexts.values()]
@@ -154,16 +154,15 @@ class Collection:
 
     def signals(
         self, region: Names = None, level: Names = None, only: Names = None, **settings: Any
-    ) -> SignalQuery:
+    ) -> "api.signals.SignalQuery":
         """Ask for outbreak signals in `region` at `level`, of all diseases or `only` of some.
 
         `settings` are fields of `SignalSettings`, and replace the workspace's.
         """
         names = each_of("disease", only, self.diseases) or self.notified
         datasets = [self.dataset(name) for name in names]
-        return SignalQuery(
-            datasets, settings_of(self.workspace, self.stored, **settings), region, level
-        )
+        chosen = api.signals.settings_of(self.workspace, self.stored, **settings)
+        return api.signals.SignalQuery(datasets, chosen, region, level)
 
     def select(self, region: Names, level: Names) -> dict[str, list[Region]]:
         """Return for each disease the regions of `level` in or around `region`.

@@ -1,9 +1,12 @@
 """What a `Data` holds: its counts, profile and workers, and the models fitted to them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -19,14 +22,15 @@ from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.errors import InputError
 from lagebild.core.runtime.workers import Workers
 from lagebild.decide.scenario_file import Scenario
-from lagebild.forecast import model, run, scoring
-from lagebild.forecast.assemble import Request
 from lagebild.forecast.methods import DEFAULT, METHODS
-from lagebild.forecast.model import FittedModel
-from lagebild.forecast.randomness import RandomStream
-from lagebild.forecast.run import Run
 from lagebild.sources.demo import profile as demo
 from lagebild.workspace.disk_cache import DiskCache
+
+if TYPE_CHECKING:  # the forecast is imported when it is first made, which most commands never do
+    from lagebild.forecast.assemble import Request
+    from lagebild.forecast.model import FittedModel
+    from lagebild.forecast.randomness import RandomStream
+    from lagebild.forecast.run import Run
 
 
 class Context:
@@ -89,6 +93,8 @@ class Context:
 
         Those forecasts are made again, with as many `samples` and the same `seed`.
         """
+        from lagebild.forecast.randomness import RandomStream
+
         if len(days) > 1:
             return request
         day, stream = days[0], RandomStream(seed, samples)
@@ -109,6 +115,8 @@ class Context:
         high_dark_figure: bool = False,
     ) -> Iterator[Run]:
         """Check the arguments, which are those of `Data.scenario`, and yield a run for each day."""
+        from lagebild.forecast.randomness import RandomStream
+
         limits.check_range("samples", samples, 10, limits.SAMPLES)
         limits.check_range("seed", seed, 0, 2**32)
         choices = (
@@ -120,15 +128,21 @@ class Context:
 
     def run(self, day: date, stream: RandomStream) -> Run:
         """Return the default method's run as of `day`, with the random numbers of `stream`."""
+        from lagebild.forecast import run
+
         return run.start(self.model(day), stream)
 
     def model(self, day: date) -> FittedModel:
         """Return the model fitted to what was known on `day`."""
+        from lagebild.forecast import model
+
         return model.fit(self.data, day, self.profile(day))
 
     def _find_missed(
         self, day: date, stream: RandomStream, regions: tuple[Region, ...]
     ) -> set[Region]:
+        from lagebild.forecast import scoring
+
         key = ("missed", day, stream, regions)
         if (table := self.cache.get(key)) is None:
             found = scoring.missed(lambda past: self.run(past, stream), day, regions)

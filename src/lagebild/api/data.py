@@ -4,6 +4,8 @@ A method has the signature and the documentation, and hands over to the module o
 add an analysis, write a function that takes a `DataQuery` there, and a method here.
 """
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -11,33 +13,38 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import polars as pl
 
-from lagebild.api import decisions, forecasts, hindsight, monitoring, record
+from lagebild import api
+from lagebild.api import monitoring
 from lagebild.api.arguments import Day, FilePath, Names, one_of, several
 from lagebild.api.context import Context, planning_of, scenario_of
-from lagebild.api.decisions import FEWER_SAMPLES, PLAN_WEEKS, PLANS
-from lagebild.api.past import FitOptions
 from lagebild.api.query import SPLITS, DataQuery, ForecastOptions
-from lagebild.api.signals import SignalQuery
 from lagebild.core.data import calendar
 from lagebild.core.data.calendar import WeekEnd
-from lagebild.core.data.forecast import FORECAST_WEEKS, SAMPLES, Forecast
+from lagebild.core.data.forecast import (
+    FEWER_SAMPLES,
+    FORECAST_WEEKS,
+    PLAN_WEEKS,
+    PLANS,
+    SAMPLES,
+    Forecast,
+)
 from lagebild.core.data.source import REGIONS
 from lagebild.core.epi import profiles
 from lagebild.core.epi.planning import Planning
-from lagebild.core.geo import geography, germany
+from lagebild.core.geo import germany
 from lagebild.core.geo.regions import LEVELS, Level, Region
 from lagebild.core.runtime.workers import Progress, quiet
 from lagebild.decide.scenario_file import Scenario
-from lagebild.decide.sensitivity.result import Sensitivity, Summary
-from lagebild.decide.testing.result import TestPlan
-from lagebild.decide.testing.settings import Aim, Testing
-from lagebild.decide.trade_offs.choices import Choices
-from lagebild.estimate.dark_figure.surveys import OwnSurvey
 from lagebild.estimate.delays import MAX_DELAY
 from lagebild.forecast.methods import DEFAULT
 from lagebild.surveillance.signals.settings import SignalMethod
 
 if TYPE_CHECKING:
+    from lagebild.api.past import FitOptions
+    from lagebild.decide.sensitivity.result import Sensitivity, Summary
+    from lagebild.decide.testing.result import TestPlan
+    from lagebild.decide.testing.settings import Aim, Testing
+    from lagebild.decide.trade_offs.choices import Choices
     from lagebild.decide.trade_offs.result import TradeOffs
 
 
@@ -113,6 +120,8 @@ class Data:
             A GeoJSON feature collection.
         """
         level = one_of("level", level, [*LEVELS, None])
+        from lagebild.core.geo import geography  # only this needs Shapely
+
         return dict(json.loads(geography.outlines(self._data, level)))
 
     def assumptions(self, *, as_of: Day = None) -> pl.DataFrame:
@@ -202,7 +211,7 @@ class Data:
             The table of `lagebild.signals`, for this disease.
         """
         given = {"method": method, "false_alarm_rate": false_alarm_rate, "single_case": single_case}
-        query = SignalQuery.of(self, region, level, **given)
+        query = api.signals.SignalQuery.of(self, region, level, **given)
         return query.table(self._context.days(as_of), all=all)
 
     def rt(
@@ -310,7 +319,7 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of, by)
         options = ForecastOptions(target, weeks, week_end, samples, seed)
-        return forecasts.forecast(query, options, method, planning_of(planning))
+        return api.forecasts.forecast(query, options, method, planning_of(planning))
 
     def ensemble_weights(self, *, region: Names = None, as_of: Day = None) -> pl.DataFrame:
         """Return how much each member counts in the default forecast of cases.
@@ -327,7 +336,7 @@ class Data:
             `reference_date`, `location`, `horizon` (weeks after the last count), `member` and
             `weight`. The weights of a horizon add up to one; `pretrained` is the network.
         """
-        return forecasts.ensemble_weights(DataQuery(self._context, region, None, as_of))
+        return api.forecasts.ensemble_weights(DataQuery(self._context, region, None, as_of))
 
     def season_peak(
         self, *, region: Names = None, level: Names = None, as_of: Day = None
@@ -350,7 +359,7 @@ class Data:
             interval in `_lower` and `_upper`; the season's `highest` count so far with its
             `highest_week`; and the peak of the `last_season` with `chance_above_last_season`.
         """
-        return forecasts.season_peak(DataQuery(self._context, region, level, as_of))
+        return api.forecasts.season_peak(DataQuery(self._context, region, level, as_of))
 
     def scenario(
         self,
@@ -392,7 +401,9 @@ class Data:
         query = DataQuery(self._context, region, level, as_of, by)
         options = ForecastOptions(target, weeks, week_end, samples, seed)
         plans, rules = list(map(scenario_of, scenario)), planning_of(planning)
-        return forecasts.scenario(query, options, plans, rules, high_dark_figure=high_dark_figure)
+        return api.forecasts.scenario(
+            query, options, plans, rules, high_dark_figure=high_dark_figure
+        )
 
     def capacity(
         self,
@@ -435,7 +446,9 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of)
         options = ForecastOptions(target, weeks, week_end, samples, seed)
-        return forecasts.capacity(query, options, method, planning_of(planning), together=together)
+        return api.forecasts.capacity(
+            query, options, method, planning_of(planning), together=together
+        )
 
     def past_forecasts(
         self,
@@ -474,7 +487,7 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of)
         options = ForecastOptions(target, weeks, week_end, samples, seed)
-        return record.past_forecasts(query, options, method, until, progress)
+        return api.record.past_forecasts(query, options, method, until, progress)
 
     def backtest(
         self,
@@ -518,7 +531,7 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of)
         options = ForecastOptions(target, weeks, week_end, samples, seed)
-        return record.backtest(query, options, method, until, progress, per_region=per_region)
+        return api.record.backtest(query, options, method, until, progress, per_region=per_region)
 
     def fit(
         self,
@@ -552,7 +565,7 @@ class Data:
             `parameter, estimate, lower, upper, flags, date, location`, with 95 % intervals.
         """
         query = DataQuery(self._context, region, level, as_of)
-        return hindsight.fit(query, fitting, progress, by_day=by_day)
+        return api.hindsight.fit(query, fitting, progress, by_day=by_day)
 
     def attribute(
         self,
@@ -582,7 +595,7 @@ class Data:
             intervals.
         """
         query = DataQuery(self._context, region, level, as_of)
-        return hindsight.attribute(query, freeze, fitting, progress)
+        return api.hindsight.attribute(query, freeze, fitting, progress)
 
     def dark_figure(
         self,
@@ -622,8 +635,8 @@ class Data:
             and their 95 % interval, and the `factor` between the two.
         """
         query = DataQuery(self._context, region, level, as_of, by)
-        survey = OwnSurvey.entered(survey_percent, survey_size)
-        return hindsight.dark_figure(query, method, (start, end), survey, seed, progress)
+        survey = api.hindsight.OwnSurvey.entered(survey_percent, survey_size)
+        return api.hindsight.dark_figure(query, method, (start, end), survey, seed, progress)
 
     def surveys(
         self, *, region: Names = None, as_of: Day = None, start: Day = None, end: Day = None
@@ -641,7 +654,7 @@ class Data:
             the `source`, and our own factor `by_deaths` for the same region and period, where the
             data give an independent one.
         """
-        return hindsight.published_surveys(
+        return api.hindsight.published_surveys(
             DataQuery(self._context, region, None, as_of), start, end
         )
 
@@ -676,7 +689,7 @@ class Data:
             `measure, effect_percent, lower, upper, regions, weeks, flags`, with 95 % intervals.
         """
         query = DataQuery(self._context, region, level, as_of)
-        return hindsight.measures(query, measure, start, end, lag, progress)
+        return api.hindsight.measures(query, measure, start, end, lag, progress)
 
     def curves(
         self,
@@ -717,7 +730,7 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of)
         shaping = curve, start, end, ahead, smooth, dark_factor
-        return hindsight.curves(query, *shaping, progress, refit=refit, by_day=by_day)
+        return api.hindsight.curves(query, *shaping, progress, refit=refit, by_day=by_day)
 
     def profile_from(self, table: pl.DataFrame) -> str:
         """Write a disease profile with one region's estimates.
@@ -729,7 +742,7 @@ class Data:
             The text of a file for `load(disease=FILE)`. Scenarios then use its times and its range
             of ascertainment.
         """
-        return hindsight.profile_from(self._context, table)
+        return api.hindsight.profile_from(self._context, table)
 
     def sensitivity(
         self,
@@ -773,7 +786,7 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of)
         options = ForecastOptions(target, weeks, week_end, samples, seed)
-        return decisions.scenario_sensitivity(
+        return api.decisions.scenario_sensitivity(
             query, options, scenario, summary, progress, difference=difference
         )
 
@@ -818,7 +831,7 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of)
         options = ForecastOptions(target, weeks, week_end, samples, seed)
-        return decisions.plan_tests(query, options, testing, aim, budget, progress)
+        return api.decisions.plan_tests(query, options, testing, aim, budget, progress)
 
     def trade_offs(
         self,
@@ -834,7 +847,7 @@ class Data:
         samples: int = FEWER_SAMPLES,
         seed: int = 0,
         progress: Progress = quiet,
-    ) -> "TradeOffs":
+    ) -> TradeOffs:
         """Find the plans that no other beats in deaths, ICU load, cost and restrictions.
 
         Args:
@@ -857,7 +870,9 @@ class Data:
         """
         query = DataQuery(self._context, region, level, as_of)
         options = ForecastOptions(None, weeks, week_end, samples, seed)
-        return decisions.trade_offs(query, options, choices, planning_of(planning), plans, progress)
+        return api.decisions.trade_offs(
+            query, options, choices, planning_of(planning), plans, progress
+        )
 
 
 def _region_table(regions: Sequence[Region]) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from lagebild.api.arguments import FilePath, Names, one_of, several
 from lagebild.api.context import scenario_of
 from lagebild.api.query import DataQuery, ForecastOptions
 from lagebild.core.data import calendar
+from lagebild.core.data.forecast import FEWER_SAMPLES
 from lagebild.core.epi.planning import Planning
 from lagebild.core.runtime import limits
 from lagebild.core.runtime.errors import InputError
@@ -31,9 +32,6 @@ if TYPE_CHECKING:
     from lagebild.api.data import Data
     from lagebild.decide.trade_offs.result import TradeOffs
 
-FEWER_SAMPLES = 200  # where many runs share them
-PLAN_WEEKS = 12
-PLANS = 60
 _FEWEST_SAMPLES = 64  # for Sobol indices
 
 

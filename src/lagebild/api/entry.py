@@ -1,6 +1,7 @@
 """The ways in: loading data, and running a model file."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import polars as pl
@@ -12,13 +13,14 @@ from lagebild.api.data import Data
 from lagebild.api.tables import Table
 from lagebild.core.data import dataset
 from lagebild.core.data.counts import DEFAULT_DISEASE
-from lagebild.core.data.source import Source
+from lagebild.core.data.source import TABLES, Source
 from lagebild.core.runtime.errors import InputError, warn
 from lagebild.core.runtime.workers import Workers
-from lagebild.sources import reading as readers
+from lagebild.sources.demo.profile import ABOUT
 from lagebild.sources.options import Options
 from lagebild.surveillance.signals.settings import SignalMethod
 from lagebild.workspace import overlaps, vintages
+from lagebild.workspace.disk_cache import DiskCache
 from lagebild.workspace.history import Entry
 from lagebild.workspace.store import Workspace
 
@@ -196,15 +198,27 @@ def simulate(model: FilePath) -> pl.DataFrame:
 
 def stored(workspace: FilePath | None, *, demo: bool = False) -> list[Entry]:
     """Return the imports in `workspace`, or with `demo` the fictional country as one."""
-    if not demo:
-        return Workspace(workspace).entries()
-    from lagebild.sources.demo import records
+    return [Entry.of(_demo())] if demo else Workspace(workspace).entries()
 
-    return [Entry.of(records.source())]
+
+@cache
+def _demo() -> Source:
+    """Return the fictional country's records. Simulating them takes seconds, so they are kept."""
+    on_disk = DiskCache([], "demo")
+    tables = {name: table for name in TABLES if (table := on_disk.get(name)) is not None}
+    if len(tables) < len(TABLES):
+        from lagebild.sources.demo import records
+
+        tables = {name: getattr(records.source(), name) for name in TABLES}
+        for name, table in tables.items():
+            on_disk.put(name, table)
+    return Source(ABOUT, **tables).with_checksum("demo")
 
 
 def read(files: Sequence[FilePath | Table], options: Options) -> list[Source]:
     """Read `files` with these `options`, and warn of what is odd in them."""
+    from lagebild.sources import reading as readers  # a workspace needs none of them
+
     with tables.as_files(files) as paths:
         found = readers.read_all(paths, options)
     warn(found.skipped)

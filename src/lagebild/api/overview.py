@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from lagebild.api.arguments import Day, FilePath, Names, several
+from lagebild.api.arguments import Day, FilePath, Names
 from lagebild.api.collection import Collection
 from lagebild.api.context import Context
 from lagebild.api.data import Data
@@ -19,11 +19,11 @@ from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.errors import InputError, listening
 from lagebild.core.runtime.workers import in_threads
 from lagebild.estimate import trends
-from lagebild.forecast import assemble
 from lagebild.surveillance import overview as picture
 from lagebild.surveillance import respiratory as indicators
 from lagebild.surveillance import seasons, usual
 from lagebild.surveillance.seasons import Season
+from lagebild.surveillance.signals import table as signal_table
 
 __all__ = ["LEVELS", "RESPIRATORY_WEEKS", "Season", "overview"]
 LEVELS, RESPIRATORY_WEEKS = seasons.LEVELS, indicators.WEEKS
@@ -77,35 +77,7 @@ def table(collection: Collection, region: Names, level: Names, as_of: Day) -> pl
 def of_day(
     collection: Collection, region: Names, level: Names, day: date
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Return the `table` of a `collection`, `region` and `level` on one `day`, and its alarms.
-
-    Both are kept on disk.
-    """
-    settings = collection.signals().settings
-    key = ("overview", several(region), several(level), day, settings, collection.diseases)
-    kept = [collection.cache.get((key, part)) for part in range(2)]
-    if kept[0] is not None and kept[1] is not None:
-        return kept[0], kept[1]
-    found = _of_day(collection, region, level, day)
-    for part, rows in enumerate(found):
-        collection.cache.put((key, part), rows)
-    return found
-
-
-@cached(most=4)
-def prepare(collection: Collection, day: date) -> None:
-    """Learn on all cores what holds for every region of a `collection` on a `day`."""
-
-    def learn(disease: str) -> None:
-        collection.signals(only=disease).table([day], all=False)
-        trends.of(collection.dataset(disease), day)
-
-    in_threads(learn, collection.diseases)
-
-
-def _of_day(
-    collection: Collection, region: Names, level: Names, day: date
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the `table` of a `collection`, `region` and `level` on one `day`, and its alarms."""
     chosen = collection.select(region, level)
     prepare(collection, day)
     signals = collection.signals(region, level).table([day], all=True)
@@ -114,6 +86,18 @@ def _of_day(
     found = picture.ranked(picture.with_signal(row, verdicts) for each in rows for row in each)
     nearness = pl.col("location").is_in(keys), pl.col("scale") == "area"
     return found, signals.filter("alarm").sort(nearness, descending=True, maintain_order=True)
+
+
+@cached(most=4)
+def prepare(collection: Collection, day: date) -> None:
+    """Learn on all cores what holds for every region of a `collection` on a `day`."""
+    settings = collection.signals().settings
+
+    def learn(disease: str) -> None:
+        signal_table.judged(collection.dataset(disease), day, settings)
+        trends.of(collection.dataset(disease), day)
+
+    in_threads(learn, collection.diseases)
 
 
 def curve(data: Data, key: str, as_of: date, last: date) -> np.typing.NDArray[np.float64]:
@@ -169,6 +153,8 @@ def next_weeks(collection: Collection, disease: str, as_of: date) -> pl.DataFram
     Only the table of the `disease` in `collection` as of a day is kept, also on disk. The models of
     all diseases would not fit into memory.
     """
+    from lagebild.forecast import assemble  # the table needs no forecast
+
     kept = collection.data(disease)._context
     if (found := collection.cache.get(key := ("next weeks", disease, as_of))) is None:
         data = kept.data.uncached()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from itertools import product
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import polars as pl
 
@@ -17,7 +17,9 @@ from lagebild.core.epi.targets import FORECASTABLE
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime import limits
 from lagebild.core.runtime.errors import InputError, some
-from lagebild.forecast.assemble import Request
+
+if TYPE_CHECKING:
+    from lagebild.forecast.assemble import Request
 
 Group: TypeAlias = tuple[str, str]  # an age group and a sex
 SPLITS = {"age": "age_group", "sex": "sex"}
@@ -79,8 +81,10 @@ class DataQuery:
             tables.append(table(day, (age_group, sex)).with_columns(**wanted))
         return pl.concat(tables)
 
-    def request(self, options: ForecastOptions) -> Request:
+    def request(self, options: ForecastOptions) -> "Request":
         """Check the `options`, and return what a forecast of these regions is to hold."""
+        from lagebild.forecast.assemble import Request
+
         limits.check_range("weeks", options.weeks, 1, limits.WEEKS)
         by_age = bool(each_of("way to split a forecast", self.by, ["age"]))
         targets = each_of("target", options.target, FORECASTABLE)
@@ -90,7 +94,7 @@ class DataQuery:
         one_of("week end", week_end, ["sunday", "saturday"])
         return Request(self.regions(*counted), targets, options.weeks, week_end, by_age)
 
-    def checked_request(self, options: ForecastOptions) -> Request:
+    def checked_request(self, options: ForecastOptions) -> "Request":
         """Return the `request` for `options`, with the regions whose last forecasts missed."""
         request = self.request(options)
         return self.context.with_missed(request, self.days, options.samples, options.seed)

@@ -1,5 +1,6 @@
 """The program and its commands."""
 
+import gc
 import io
 import os
 import sys
@@ -46,4 +47,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # Windows would write a file without a minus sign
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    app(prog_name="lagebild")
+    gc.set_threshold(10_000)  # instead of 700, at which the search for cycles slows each import
+    try:
+        app(prog_name="lagebild")
+    finally:
+        gc.freeze()  # or Python searches everything once more before it exits

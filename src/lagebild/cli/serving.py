@@ -10,6 +10,7 @@ import lagebild
 from lagebild.cli import options as o
 from lagebild.cli.commands import command
 from lagebild.cli.session import Session
+from lagebild.core.runtime import imports
 from lagebild.core.runtime.errors import Message
 
 _TOO_OLD = 3  # exit status
@@ -30,8 +31,9 @@ _TOO_OLD = 3  # exit status
 )
 def serve(user: Session, host: str, port: int, allow_host: list[str] | None, prefix: str) -> None:
     """Start the dashboard and its JSON API."""
-    from lagebild.web import server
-    from lagebild.web.state import State
+    with imports.quickly():
+        from lagebild.web import server
+        from lagebild.web.state import State
 
     state = State(**user.given(*o.SOURCE, "lang", "read_only", "refresh", "mirror"))
     address = server.Address(host, port, allow_host or (), prefix)

@@ -15,6 +15,7 @@ import typer
 
 import lagebild
 from lagebild.cli import options as o
+from lagebild.core.runtime import imports
 from lagebild.core.runtime.errors import (
     InputError,
     InputWarning,
@@ -63,7 +64,8 @@ class Session:
     @cached_property
     def collection(self) -> "Collection":
         """The counts that the files and options name: of all diseases, unless one is given."""
-        from lagebild.api.entry import collect
+        with imports.quickly():
+            from lagebild.api.entry import collect
 
         return collect(*self.files, **self.given(*_LOADING), **self.reading())
 
@@ -172,7 +174,8 @@ class Session:
     @contextmanager
     def reporting(self) -> Iterator[None]:
         """Say warnings. Wrong input gets a message and status 2, any other failure status 1."""
-        from lagebild.present import export
+        with imports.quickly():
+            from lagebild.present import export
 
         def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
             if isinstance(message, InputWarning):

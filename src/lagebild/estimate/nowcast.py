@@ -9,8 +9,8 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
+import scipy  # loads its modules on first use
 from jaxtyping import Float, Int
-from scipy import special
 
 from lagebild.core.data.arrays import Floats, Ints, divide, rolling_sum
 from lagebild.core.data.counts import ALL
@@ -90,7 +90,7 @@ class Nowcast:
         centre, moved = _sums(self.expected(), periods), _sums(gross, periods)
         mean_error = self.mean_error(periods)
         skew = divide(mean_error, moved, 0).clip(1e-6, 0.2)[..., None]
-        standard = special.stdtrit(_DEGREES, levels)
+        standard = scipy.special.stdtrit(_DEGREES, levels)
         values = centre[..., None] + mean_error[..., None] * np.expm1(skew * standard) / skew
         withdrawn = _sums(gross - net, periods).clip(0) / 2
         reported = _sums(self._so_far(), periods)

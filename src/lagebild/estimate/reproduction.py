@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # loads its modules on first use
 from jaxtyping import Float
-from scipy import special
 
 from lagebild.core.data.arrays import Floats, Ints, convolve, divide, lag, rolling_sum
 
@@ -40,7 +40,7 @@ class Estimate:
     def quantile(self, level: float) -> Floats:
         """Return R's quantile at `level`, a probability."""
         shapes, position = np.unique(self.shape, return_inverse=True)  # counts repeat a lot
-        return np.asarray(special.gammaincinv(shapes, level)[position] / self.rate)
+        return np.asarray(scipy.special.gammaincinv(shapes, level)[position] / self.rate)
 
     def widened(self, relative_sd: Floats) -> "Estimate":
         """Add `relative_sd` in quadrature to the coefficient of variation, and keep the mean."""
@@ -66,7 +66,8 @@ def serial_interval(mean: float, sd: float, days: int) -> Float[Floats, " lag"]:
     shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
     x = np.arange(-2.0, days)
     tail = x.clip(0) / scale
-    excess = (mean - 1) * special.gammaincc(shape + 1, tail) - x * special.gammaincc(shape, tail)
+    beyond = scipy.special.gammaincc([[shape], [shape + 1]], tail)
+    excess = (mean - 1) * beyond[1] - x * beyond[0]
     weights: Floats = np.diff(excess, 2).clip(0)
     weights[0] = 0
     return weights

@@ -16,6 +16,7 @@ from lagebild.estimate import completion, flags, reproduction, trends
 from lagebild.estimate.nowcast import Nowcast
 from lagebild.estimate.recent import STALE_DAYS
 from lagebild.estimate.recent import at as on
+from lagebild.workspace.disk_cache import on_disk
 
 ICU_MAX_AGE = 14  # days for which an occupancy counts as current
 
@@ -41,6 +42,7 @@ def situation(
 
 
 @cached(most=24)
+@on_disk
 def _everywhere(
     data: Dataset, as_of: date, serial_interval: tuple[float, float] | None, group: tuple[str, str]
 ) -> pl.DataFrame:

@@ -6,7 +6,6 @@ is a pair of pseudo-counts, which add up, and which a beta-binomial design effec
 step through the hierarchy.
 """
 
-import statistics
 from dataclasses import dataclass
 from datetime import date
 
@@ -147,23 +146,34 @@ def _pool(
 
     own = np.nan_to_num(pair).clip(0)
     prior = np.zeros(own.shape)
-    for parent, family in data.regions.families.items():
-        rest = (own[:, [parent]] - own[:, family].sum(axis=1, keepdims=True)).clip(0)
-        lent = _robust(deflated(np.hstack([own[:, family], rest])))
-        others = prior[:, [parent]] + lent.sum(axis=1, keepdims=True) - lent[:, :-1]
-        prior[:, family] = deflated(others) if len(family) > 1 or rest.any() else others
+    for parents, family, children in data.regions.generations:
+        given = _sums(own[:, children], family)
+        rest = (own[:, parents] - given).clip(0)  # the cases that belong to no part
+        lenders = np.concatenate([family, np.arange(len(parents))])
+        lent = _robust(deflated(np.hstack([own[:, children], rest])), lenders)
+        others = (prior[:, parents] + _sums(lent, lenders))[:, family] - lent[:, : len(children)]
+        is_alone = (np.bincount(family) == 1) & ~rest.any(axis=0)
+        prior[:, children] = np.where(is_alone[family], others, deflated(others))
     return np.asarray(pair + prior)
 
 
-def _robust(pairs: Float[Floats, "2 region"]) -> Float[Floats, "2 region"]:
+def _sums(pairs: Float[Floats, "2 region"], family: Ints) -> Float[Floats, "2 family"]:
+    return np.array([np.bincount(family, values) for values in pairs])
+
+
+def _robust(pairs: Float[Floats, "2 region"], family: Ints) -> Float[Floats, "2 region"]:
     """Shrink the `pairs` whose ratio is an outlier, so that one outbreak is nobody else's trend.
 
-    The weights are those of Student's t, from a start at which no pair counts above the median.
+    The weights are those of Student's t within each `family`, from a start at which no pair counts
+    above its median.
     """
-    size = pairs.sum(axis=0)
-    weight = divide(np.minimum(size, max(statistics.median(size.tolist()), 2)), size, 0)
+    size, members = pairs.sum(axis=0), np.bincount(family)
+    ordered, first = size[np.lexsort((size, family))], members.cumsum() - members
+    median = (ordered[first + (members - 1) // 2] + ordered[first + members // 2]) / 2
+    weight = divide(np.minimum(size, median.clip(2)[family]), size, 0)
     for _ in range(2):
-        share = (weight @ pairs[0] + 0.5) / (weight @ size + 1)
+        later, both = _sums(weight * np.array([pairs[0], size]), family)
+        share = ((later + 0.5) / (both + 1))[family]
         variance = _OVERDISPERSION * size * share * (1 - share)
         squares = divide((pairs[0] - size * share) ** 2, variance, 0)
         weight = np.minimum((_DEGREES + 1) / (_DEGREES + squares), 1)

@@ -9,7 +9,7 @@ import polars as pl
 from lagebild.api import indicators
 from lagebild.core.runtime.errors import Language, Message
 from lagebild.present.formats import NO_VALUE, Formats
-from lagebild.present.texts import Texts, catalog
+from lagebild.present.texts import CATALOG, Texts
 
 _FINE = r"estimate|lower|upper|r_hat|.*(fatality|rate|tolerance|detection)(_lower|_upper)?"
 
@@ -17,7 +17,7 @@ _FINE = r"estimate|lower|upper|r_hat|.*(fatality|rate|tolerance|detection)(_lowe
 def caveats(table: pl.DataFrame, *always: str) -> list[Message]:
     """Explain each flag in `table` once, and then the caveats named in `always`."""
     found = " ".join(table["flags"].unique(maintain_order=True)) if "flags" in table else ""
-    texts = {name: catalog()[f"caveat.{name}"] for name in [*found.split(), *always]}
+    texts = {name: CATALOG[f"caveat.{name}"] for name in [*found.split(), *always]}
     return [text.at(name) for name, text in texts.items()]
 
 

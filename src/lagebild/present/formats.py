@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 
-from babel.dates import format_date
-
 from lagebild.core.runtime.errors import Language
 
 NO_VALUE = "–"
+_MONTHS = {
+    "de": "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
+    "en": "January February March April May June July August September October November December",
+}
 _GERMAN_MARKS = str.maketrans(",.", ".,")
 
 
@@ -55,8 +57,8 @@ class Formats:
 
     def day_and_month(self, value: date) -> str:
         """Write the date `value` for a sentence, without its year."""
-        pattern = "d.\u00a0MMMM" if self.lang == "de" else "d\u00a0MMMM"
-        return format_date(value, pattern, locale=self.lang)
+        month = _MONTHS[self.lang].split()[value.month - 1]
+        return f"{value.day}{'.' * (self.lang == 'de')}\u00a0{month}"
 
     def date(self, value: date) -> str:
         """Write the date `value` in digits, for a column."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from lagebild import Sensitivity
 from lagebild.present.sentences import Row
-from lagebild.present.texts import Texts, catalog
+from lagebild.present.texts import CATALOG, Texts
 
 _SLIGHT = 0.02  # share of the variance
 _MOST_NAMED = 5
@@ -38,7 +38,7 @@ def sentences(t: Texts, result: Sensitivity) -> list[str]:
 
 def outcome(t: Texts, result: Sensitivity) -> str:
     """Name what `result` analyses, such as the peak of ICU patients."""
-    kind = "target" if f"target.{result.target}" in catalog() else "sensitivity"
+    kind = "target" if f"target.{result.target}" in CATALOG else "sensitivity"
     return t(f"sensitivity.{result.summary}", target=t.named(kind, result.target))
 
 

@@ -1,26 +1,23 @@
 """Tables for reading in a terminal."""
 
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
+from typing import TYPE_CHECKING
 
 import polars as pl
+import typer
 from rich.cells import cell_len
-from rich.console import Console
-from rich.progress import (
-    BarColumn,
-    Progress,
-    ProgressColumn,
-    TaskProgressColumn,
-    TextColumn,
-)
-from rich.text import Text
 
 from lagebild.core.runtime.errors import Language, Message, as_flag, respell
 from lagebild.present import intervals
 from lagebild.present.export import whole_numbers
 from lagebild.present.formats import NO_VALUE, Formats
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, ProgressColumn
 
 _MOST_ROWS = 500
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")  # a name must not steer the terminal
@@ -45,10 +42,9 @@ def show(table: pl.DataFrame, lang: Language, *, first: bool = False) -> None:
     shown = shown.head(_MOST_ROWS) if first else shown.tail(_MOST_ROWS)
     # Rich's own tables take a second for a few hundred rows.
     head, *rows = map("  ".join, zip(*(_column(column, lang) for column in shown), strict=True))
-    console = Console(soft_wrap=True)  # rather wrap in the terminal than cut a number short
-    console.print(Text(head.rstrip(), "bold"))
-    rule = ("-" if console.options.ascii_only else "─") * cell_len(head)
-    console.out("\n".join([rule, *map(str.rstrip, rows)]), highlight=False)
+    typer.secho(head.rstrip(), bold=True)
+    rule = ("─" if (sys.stdout.encoding or "").lower().startswith("utf") else "-") * cell_len(head)
+    typer.echo("\n".join([rule, *map(str.rstrip, rows)]))
     if table.height > shown.height:
         end = Message("first", "ersten") if first else Message("last", "letzten")
         note = Message(
@@ -57,7 +53,7 @@ def show(table: pl.DataFrame, lang: Language, *, first: bool = False) -> None:
             f"Das sind die {end.de} {_MOST_ROWS} von {table.height} Zeilen. Wählen Sie "
             'eine `region=` oder holen Sie alle mit `out="DATEI"`.',
         )
-        Console(stderr=True).print(Text(respell(note.text(lang), as_flag)), soft_wrap=True)
+        typer.echo(respell(note.text(lang), as_flag), err=True)
 
 
 @contextmanager
@@ -71,6 +67,8 @@ def steps() -> Iterator[Callable[[int, int], None]]:
 @contextmanager
 def downloads() -> Iterator[Callable[[str, int, int | None], None]]:
     """Show a bar for the current download, or without a terminal a line for each."""
+    from rich.progress import BarColumn, TaskProgressColumn, TextColumn
+
     tasks = {}
     with _bars(TextColumn("{task.description}"), BarColumn(), TaskProgressColumn()) as bars:
 
@@ -91,13 +89,17 @@ def harmless(text: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
-def _bars(*columns: ProgressColumn) -> Progress:
+def _bars(*columns: "ProgressColumn") -> "Progress":
+    from rich.console import Console  # slow to import, and few commands show a bar
+    from rich.progress import Progress
+
     console = Console(stderr=True)
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
 
 
 def _column(column: pl.Series, lang: Language) -> list[str]:
-    cells = [column.name, *(harmless(_cell(value, Formats(lang))) for value in column)]
+    formats = Formats(lang)
+    cells = [column.name, *(harmless(_cell(value, formats)) for value in column.to_list())]
     width = max(map(cell_len, cells))
     padded = ((cell, " " * (width - cell_len(cell))) for cell in cells)
     is_number = column.dtype.is_numeric()

@@ -2,9 +2,9 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from lagebild.api.methods import METHODS, get_method
 from lagebild.core.epi import diseases
@@ -12,36 +12,50 @@ from lagebild.core.epi.targets import FORECASTABLE, TARGETS
 from lagebild.core.runtime.errors import Language, Message, as_flag, respell
 from lagebild.present.formats import Formats
 
+_FOLDER = Path(__file__).parent / "catalog"
 _ONLY_FLAGS = ("demo", "workspace", "scheduler", "mirror")
 _LISTS = {"forget": "answers", "remove": "imports"}  # by command, where the page has its button
 
 
-@cache
-def catalog() -> dict[str, Message]:
-    """Return every text by its key, `file.name`.
+class _Catalog(Mapping[str, Message]):
+    """Every text by its key, `file.name`. A file is read when it is first asked for."""
 
-    The registries give `target.NAME` and `method.NAME`, and each target's unit, column title and
-    capacity field unless a file words them otherwise.
-    """
+    def __getitem__(self, key: str) -> Message:
+        return _section(key.partition(".")[0])[key]
+
+    def __iter__(self) -> Iterator[str]:
+        names = {file.stem for file in _FOLDER.iterdir()} | {"target", "unit", "column", "method"}
+        return (key for name in sorted(names) for key in _section(name))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+CATALOG = _Catalog()
+
+
+@cache
+def _section(section: str) -> dict[str, Message]:
+    """Return the texts of one file, and those that the registries give unless it words them."""
     texts = {f"target.{name}": TARGETS[name].label for name in FORECASTABLE}
     for name, target in TARGETS.items():
         en, de = ("on Sunday", "am Sonntag") if target.is_occupancy else ("a week", "pro Woche")
         texts[f"unit.{name}"] = Message(f"{target.noun.en} {en}", f"{target.noun.de} {de}")
         texts[f"column.{name}"] = texts[f"region.capacity_{name}"] = target.label
-    for name, method in zip(METHODS, map(get_method, METHODS), strict=True):
+    for name in METHODS if section == "method" else ():
+        method = get_method(name)
         texts |= {f"method.{name}": method.label, f"method.about_{name}": method.about}
-    return texts | {
-        f"{file.name.removesuffix('.toml')}.{name}": Message(**pair)
-        for file in files("lagebild.present").joinpath("catalog").iterdir()
-        for name, pair in tomllib.loads(file.read_text(encoding="utf-8")).items()
-    }
+    if (file := _FOLDER / f"{section}.toml").is_file():
+        written = tomllib.loads(file.read_text(encoding="utf-8"))
+        texts |= {f"{section}.{name}": Message(**pair) for name, pair in written.items()}
+    return {key: text for key, text in texts.items() if key.startswith(f"{section}.")}
 
 
 class Texts(Formats):
     """The catalog in one language. `t(key, **values)` returns a text with its fields filled."""
 
     def __call__(self, key: str, /, **values: object) -> str:
-        return catalog()[key].text(self.lang).format(**values)
+        return CATALOG[key].text(self.lang).format(**values)
 
     @property
     def other(self) -> Language:
@@ -60,7 +74,7 @@ class Texts(Formats):
         """Return a message for the Data page, with its options and commands as the controls."""
 
         def field(argument: str, value: str | None) -> str:
-            if value is None or f"data.{argument}" not in catalog():
+            if value is None or f"data.{argument}" not in CATALOG:
                 return _as_parameter(argument, value)
             label = self("data.field", name=self(f"data.{argument}"))
             if argument == "ignore":
@@ -84,7 +98,7 @@ class Texts(Formats):
 
     def named(self, kind: str, name: str) -> str:
         """Translate `name` if the catalog's file `kind` has it, and leave a user's own as it is."""
-        return self(f"{kind}.{name}") if f"{kind}.{name}" in catalog() else name
+        return self(f"{kind}.{name}") if f"{kind}.{name}" in CATALOG else name
 
     def disease(self, name: str) -> str:
         """Return the title of the disease `name`."""

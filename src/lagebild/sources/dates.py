@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 
 import polars as pl
-from babel.dates import get_month_names
 
 from lagebild.core.data import calendar
 from lagebild.core.runtime.errors import InputError, Message
@@ -17,7 +16,7 @@ from lagebild.sources.table import about_cell, refuse_cell
 _TIME = r"(?:[T, (]+(?P<time>\d\d?(?::\d\d.*|(?:\.\d\d)? ?Uhr\)?)))?\**"  # * points to a footnote
 _WEEKDAY = r"(?:(?:mo|di|tu|mi|we|do|th|fr|sa|so|su)[a-z]*\.?,? )?"
 _SHAPES = {
-    name: re.compile(_WEEKDAY + pattern + _TIME, re.IGNORECASE)
+    name: f"(?i){_WEEKDAY}{pattern}{_TIME}"
     for name, pattern in {
         "year_first": r"(?P<y>\d{4})(?P<s>[-/.])(?P<m>\d\d?)(?P=s)(?P<d>\d\d?)",
         "compact": r"(?P<y>(?:19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)(?:\.0+)?",
@@ -218,7 +217,7 @@ def parse(
 
 def _shape(text: str) -> tuple[str, dict[str, str]] | None:
     for name, pattern in _SHAPES.items():
-        if parts := pattern.fullmatch(text):
+        if parts := re.fullmatch(pattern, text):
             return name, parts.groupdict()
     return None
 
@@ -255,5 +254,7 @@ def _day(parts: dict[str, str], *, swap: bool, us: bool) -> date:
 
 @cache
 def _months() -> dict[str, int]:
+    from babel.dates import get_month_names
+
     names = (get_month_names(locale=lang).items() for lang in ("en", "de"))
     return {name.lower()[:3]: number for items in names for number, name in items} | {"mrz": 3}

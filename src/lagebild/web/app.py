@@ -2,14 +2,13 @@
 
 from importlib.metadata import version
 
-from altair.utils.schemapi import disable_debug_mode
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from lagebild.core.runtime import workers
 from lagebild.core.runtime.errors import InputError
+from lagebild.core.runtime.imports import make_safe_for_threads
 from lagebild.present.charts import script
 from lagebild.present.texts import Texts
 from lagebild.web import assets, background, changes, decisions, hindsight, pages, routes
@@ -24,8 +23,7 @@ from lagebild.web.uploads import Uploads
 
 def create(state: State, access: Access) -> FastAPI:
     """Return the application that serves the data of `state` to those whom `access` admits."""
-    workers.prepare_for_threads(charts=True)
-    disable_debug_mode()  # in which Altair checks each part of a chart against the whole schema
+    make_safe_for_threads()
     app = FastAPI(
         title="lagebild",
         version=version("lagebild"),

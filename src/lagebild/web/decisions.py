@@ -6,10 +6,10 @@ from fastapi import APIRouter, Body, Query, Request
 from pydantic import Field
 
 from lagebild import Choices, Data, Scenario, Testing
-from lagebild.api.decisions import FEWER_SAMPLES, PLAN_WEEKS, PLANS, places
+from lagebild.api.decisions import places
 from lagebild.api.methods import TargetName
 from lagebild.core.data.calendar import WeekEnd
-from lagebild.core.data.forecast import FORECAST_WEEKS, SAMPLES
+from lagebild.core.data.forecast import FEWER_SAMPLES, FORECAST_WEEKS, PLAN_WEEKS, PLANS, SAMPLES
 from lagebild.web import request_limits
 from lagebild.web.queries import AnalysisQuery, TableReply
 from lagebild.web.routes import LISTENING, data_of, table_of

@@ -12,7 +12,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
-from filelock import FileLock, Timeout
 from platformdirs import user_data_path
 
 from lagebild.core.data.source import Rank, Source
@@ -88,6 +87,8 @@ class Workspace:
     @contextmanager
     def fetching(self) -> Iterator[None]:
         """Let only one process at a time fetch from a web service into this workspace."""
+        from filelock import FileLock, Timeout
+
         lock = FileLock(self.folder / "fetch.lock", blocking=False)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
@@ -165,6 +166,8 @@ class Workspace:
 
     @contextmanager
     def _writing(self) -> Iterator[Manifest]:
+        from filelock import FileLock  # slow to import, and readers need no lock
+
         self.manifest()  # refuse a newer format before anything is written
         try:
             (self.folder / _TABLES).mkdir(parents=True, exist_ok=True)
@@ -210,7 +213,9 @@ class Workspace:
                 tables[name] = parquet.read(content)
             elif not damaged_is_empty:
                 raise manifest.damaged_table(path, stored)
-        return Entry(_with_usual_names(Source(stored.about, **tables)), stored.first, stored.last)
+        source = _with_usual_names(Source(stored.about, **tables))
+        files = [stored.files[name] for name in tables]  # which are named by their content
+        return Entry(source.with_checksum(files), stored.first, stored.last)
 
 
 def _with_usual_names(source: Source) -> Source:

@@ -17,7 +17,14 @@ from lagebild.workspace.history import Entry
 
 def sources(entries: Sequence[Entry]) -> list[Source]:
     """Merge the `entries` of each feed into sources with revisions."""
-    return [source for feed in history.groups(entries) for source in _merged(feed)]
+    return [source for feed in history.groups(entries) for source in _with_checksum(feed)]
+
+
+def _with_checksum(feed: list[Entry]) -> list[Source]:
+    if len(merged := _merged(feed)) > 1:  # made of stored tables, so hashing theirs is enough
+        made_of = [(entry.source.about, entry.day, entry.source.checksum) for entry in feed]
+        return [s if s is feed[-1].source else s.with_checksum(made_of) for s in merged]
+    return merged
 
 
 def _merged(feed: list[Entry]) -> list[Source]:

@@ -63,10 +63,8 @@ def add_totals(
         weekly: The cells that are part of a weekly count, where periods may differ; completed in
             place.
     """
-    for region in reversed(regions):
-        children = [child.index for child in regions.children(region)]
-        if not children:
-            continue
+    for parent, children in reversed(regions.families.items()):
+        region = regions.at(parent)
         parts = values[:, children]
         if region.level == "state":  # before a district was formed, others had its counts
             young = [germany.is_new_district(child.key) for child in regions.children(region)]

@@ -15,6 +15,7 @@ from lagebild.core.runtime.errors import InputError
 WeekEnd = Literal["sunday", "saturday"]
 DAY = timedelta(days=1)
 WEEK = timedelta(days=7)
+EPOCH = date(1970, 1, 1)  # from which Polars counts days
 HOLIDAY_LOSS = 0.07  # assumed share of a week's reports that one public holiday costs
 EARLIEST, LATEST = date(1900, 1, 1), date(2300, 1, 1)
 

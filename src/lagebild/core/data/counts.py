@@ -5,10 +5,12 @@ that is missing has no row. With `as_of`, the row is the count as known on that 
 until a later row replaces it; without, it is taken as known from the day after its date.
 """
 
+from collections.abc import Sequence
 from datetime import date
 
 import polars as pl
 
+from lagebild.core.data.arrays import Ints
 from lagebild.core.epi.targets import COUNTED
 from lagebild.core.runtime import limits
 from lagebild.core.runtime.errors import InputError
@@ -122,8 +124,13 @@ def is_all(counts: pl.DataFrame, column: str, label: str | None) -> bool:
 
 
 def labels(counts: pl.DataFrame, column: str) -> list[str]:
-    """Return the distinct labels in a `column`, fast where equal ones stand together."""
-    return counts[column].rle().struct.field("value").unique().to_list()
+    """Return the distinct labels in a `column`. Their hashes are compared, which is faster."""
+    return counts[column].gather(counts[column].hash().arg_unique()).to_list()
+
+
+def positions(counts: pl.DataFrame, column: str, among: Sequence[str]) -> Ints:
+    """Return for each row where its label in a `column` stands `among` all that it may have."""
+    return counts[column].cast(pl.Enum(among)).to_physical().to_numpy()
 
 
 def has_revisions(counts: pl.DataFrame) -> bool:

@@ -10,7 +10,7 @@ from jaxtyping import Float
 
 from lagebild.core.data import counts, panel, weeks
 from lagebild.core.data.arrays import Floats
-from lagebild.core.data.calendar import DAY, WEEK
+from lagebild.core.data.calendar import DAY, EPOCH, WEEK
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.panel import Panel
 from lagebild.core.data.source import Rank, Source
@@ -207,7 +207,7 @@ class Dataset:
     def is_weekly(self, target: str = "cases") -> bool:
         """Tell whether all counts of a `target` are sums of the weeks from Monday to Sunday."""
         return target in FLOWS and all(
-            rows["days"].min() == 7 and (rows["date"].unique().dt.weekday() == 7).all()
+            rows["days"].min() == 7 and _are_sundays(rows["date"])
             for _, rows in _lasting(self._rows.get(target, []))
         )
 
@@ -256,12 +256,11 @@ class Dataset:
                 f"{earliest:%d.%m.%Y} bis zum {latest:%d.%m.%Y}.",
             )
 
-    @cached(most=24)
     def population(
         self, as_of: date, age_group: str = ALL, sex: str = ALL
     ) -> Float[Floats, " region"]:
         """Return each region's inhabitants of an `age_group` and `sex` on `as_of`, or NaN."""
-        return population.of(self.sources, self.regions, as_of, age_group, sex)
+        return population.of(self.regions, tuple(self.sources), as_of, age_group, sex)
 
     def table(self, name: str) -> list[tuple[Source, pl.DataFrame]]:
         """Return the sources' tables of this `name`, such as `commuters`, the best one last."""
@@ -300,6 +299,10 @@ def no_counts(sources: Sequence[Source], disease: str) -> InputError:
 def _lasting(parts: list[tuple[Source, pl.DataFrame]]) -> list[tuple[Source, pl.DataFrame]]:
     """Leave out those that only stand in for a first publication, which has their rows too."""
     return [part for part in parts if not part[0].about.stands_in_until] or parts
+
+
+def _are_sundays(days: pl.Series) -> bool:
+    return bool((days.to_physical() % 7 == 6 - EPOCH.weekday()).all())
 
 
 def _is_around(name: str, found: Region) -> bool:

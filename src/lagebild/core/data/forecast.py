@@ -23,6 +23,8 @@ IN_FORCE = Message(
 )
 FORECAST_WEEKS = 4  # later weeks are a projection
 SAMPLES = 1000
+FEWER_SAMPLES = 200  # where many runs share them
+PLAN_WEEKS, PLANS = 12, 60  # of trade-offs: over which plans are judged, and how many run in full
 _TASK = ("reference_date", "location", "target", "horizon", "target_end_date")
 
 

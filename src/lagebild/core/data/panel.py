@@ -10,7 +10,7 @@ from jaxtyping import Bool, Float
 
 from lagebild.core.data import aggregation, counts
 from lagebild.core.data.arrays import Bools, Floats, last_known
-from lagebild.core.data.calendar import DAY, WEEK
+from lagebild.core.data.calendar import DAY, EPOCH, WEEK
 from lagebild.core.data.source import INCOMPLETE_DAYS, Rank, Source
 from lagebild.core.epi.targets import FLOWS, STOCKS
 from lagebild.core.geo import germany
@@ -168,7 +168,7 @@ def _layer(
     known = counts.as_of(rows, as_of)
     cells = counts.group(known, "age_group", group[0], absent_is_zero=listing)
     cells = counts.group(cells, "sex", group[1], absent_is_zero=listing)
-    places = rows["location"].unique().to_list()
+    places = counts.labels(rows, "location")
     remainders = {p: len(regions) + n for n, p in enumerate(filter(germany.remainder_of, places))}
     column = {p: regions.by_key[p].index for p in places if p not in remainders} | remainders
 
@@ -181,8 +181,8 @@ def _layer(
     if listing and has_group and not known.is_empty():
         start, end = zero_span(source, known, as_of)
         values[(start - first).days : (end - first).days : period, list(column.values())] = 0
-    day = (cells["date"] - first).dt.total_days().to_numpy()
-    place = cells["location"].replace_strict(column, return_dtype=pl.Int64).to_numpy()
+    day = cells["date"].to_physical().to_numpy() - (first - EPOCH).days
+    place = np.array([*column.values()], int)[counts.positions(cells, "location", [*column])]
     values[day, place] = cells["value"].to_numpy()
 
     extra: dict[str, Floats] = {}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -136,6 +137,16 @@ class Source:
     def tables(self) -> dict[str, pl.DataFrame]:
         """Return the tables that have rows."""
         return {name: table for name in TABLES if not (table := getattr(self, name)).is_empty()}
+
+    @cached_property
+    def checksum(self) -> object:
+        """What changes with the tables' content."""
+        return [(name, table.hash_rows().sum()) for name, table in self.tables().items()]
+
+    def with_checksum(self, checksum: object) -> "Source":
+        """Note a `checksum` that is already known, such as that of its files, and return it."""
+        vars(self)["checksum"] = checksum
+        return self
 
     def described(self, **changes: Any) -> "Source":
         """Return a copy with these `changes` to the fields of its `About`."""

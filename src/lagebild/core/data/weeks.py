@@ -10,14 +10,12 @@ from jaxtyping import Bool, Float
 
 from lagebild.core.data import aggregation, counts, panel
 from lagebild.core.data.arrays import Bools, Floats
-from lagebild.core.data.calendar import DAY, WEEK
+from lagebild.core.data.calendar import DAY, EPOCH, WEEK
 from lagebild.core.data.panel import Panel
 from lagebild.core.data.source import Rank, Source
 from lagebild.core.epi.targets import FLOWS
 from lagebild.core.geo import germany
 from lagebild.core.geo.regions import Regions
-
-_EPOCH = date(1970, 1, 1)  # from which Polars counts days
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,12 +120,10 @@ def _layer(
     if listing and has_group and not known.is_empty():
         start, end = panel.zero_span(source, known, as_of)
         own[grid.row(start) : max(grid.row(end), 0)] = 0
-    week = ((cells["date"].to_physical().to_numpy() - (grid.first - _EPOCH).days) // 7).clip(
+    week = ((cells["date"].to_physical().to_numpy() - (grid.first - EPOCH).days) // 7).clip(
         max=len(own) - 1
     )
-    lengths, keys = cells["location"].rle().struct.unnest()
-    column = keys.cast(pl.Enum(places)).to_physical().to_numpy().repeat(lengths.to_numpy())
-    own[week, column] = cells["value"].to_numpy()
+    own[week, counts.positions(cells, "location", places)] = cells["value"].to_numpy()
 
     values = np.full(grid.values.shape, np.nan)
     unplaced: dict[str, Floats] = {}

@@ -1,6 +1,5 @@
 """The inhabitants of each region, for any age group."""
 
-from collections.abc import Sequence
 from datetime import date
 from functools import cache
 
@@ -14,18 +13,20 @@ from lagebild.core.data.source import Source, population_table
 from lagebild.core.epi import ages
 from lagebild.core.geo import germany
 from lagebild.core.geo.regions import Regions
+from lagebild.core.runtime.cache import cached
 
 
+@cached(most=24)  # on the regions, which diseases that are counted alike share
 def of(
-    sources: Sequence[Source], regions: Regions, as_of: date, age_group: str = ALL, sex: str = ALL
+    regions: Regions, sources: tuple[Source, ...], as_of: date, age_group: str, sex: str
 ) -> Float[Floats, " region"]:
     """Return inhabitants: the best source's newest figure by a day, or else its first.
 
     An age group that no source can add up exactly is cut out of those that it overlaps.
 
     Args:
-        sources: Their figures take precedence over the built-in ones for German districts.
         regions: A region without a figure gets the sum of its parts', or NaN.
+        sources: Their figures take precedence over the built-in ones for German districts.
         as_of: The day.
         age_group: Such as `60-79`, or all.
         sex: Such as `female`, or all.
@@ -46,10 +47,9 @@ def of(
         for location, population in rows.select("location", "population").iter_rows():
             if location in regions.by_key:
                 people[regions.by_key[location].index] = population
-    for region in reversed(regions):
-        children = [child.index for child in regions.children(region)]
-        if children and np.isnan(people[region.index]):
-            people[region.index] = people[children].sum()
+    for parent, children in reversed(regions.families.items()):
+        if np.isnan(people[parent]):
+            people[parent] = people[children].sum()
     return people
 
 

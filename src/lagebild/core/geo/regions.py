@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
+from lagebild.core.data.arrays import Ints
 from lagebild.core.geo import germany, names
 from lagebild.core.runtime.errors import InputError, Message, some
 
@@ -60,6 +62,10 @@ class Regions:
     def __reversed__(self) -> Iterator[Region]:
         return reversed(self._regions)
 
+    def at(self, index: int) -> Region:
+        """Return the region with this `index`."""
+        return self._regions[index]
+
     def children(self, region: Region) -> list[Region]:
         """Return the regions that lie directly in a `region`."""
         return self._children.get(region.key, [])
@@ -91,6 +97,21 @@ class Regions:
         """The indices of the `children` by that of their parent, the outermost first."""
         found = {region.index: [child.index for child in self.children(region)] for region in self}
         return {parent: children for parent, children in found.items() if children}
+
+    @cached_property
+    def generations(self) -> list[tuple[Ints, Ints, Ints]]:
+        """The `families` by their depth: the parents, each child's among them, and the children."""
+        found = defaultdict(list)
+        for parent in self.families:
+            found[len(self.lineage(self._regions[parent]))].append(parent)
+        return [
+            (
+                np.array(parents),
+                np.repeat(np.arange(len(parents)), [len(self.families[n]) for n in parents]),
+                np.concatenate([self.families[n] for n in parents]),
+            )
+            for parents in found.values()
+        ]
 
     def matches(self, text: str) -> list[Region]:
         """Return every region that a key or name may stand for.

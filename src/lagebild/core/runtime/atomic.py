@@ -9,19 +9,28 @@ from pathlib import Path
 _PAUSES = (0.02, 0.1, 0.5)  # seconds
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Write `content` to a temporary file, flush it to disk, and rename it to `path`."""
+def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:
+    """Write `content` to a temporary file, and rename it to `path`.
+
+    If `durable`, it is flushed to disk, and so survives a power cut.
+    """
     scratch = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
     try:
         with scratch.open("wb") as file:
             file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         _replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+    if durable:
+        _flush_folder(path.parent)
+
+
+def _flush_folder(path: Path) -> None:
     with suppress(OSError):  # Windows cannot open a folder, and has no need to
-        folder = os.open(path.parent, os.O_RDONLY)
+        folder = os.open(path, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:

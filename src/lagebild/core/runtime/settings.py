@@ -35,7 +35,9 @@ _PROBLEMS = {
 class Settings(pydantic.BaseModel):
     """An immutable, validated set of keys. A wrong or unknown key raises `InputError`."""
 
-    model_config = pydantic.ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = pydantic.ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True
+    )
 
     def __init__(self, /, **values: Any) -> None:
         try:

@@ -6,12 +6,12 @@ from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import closing
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
-from importlib import import_module
 from itertools import islice
 from threading import current_thread, main_thread
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
 
 from lagebild.core.runtime.errors import InputError
+from lagebild.core.runtime.imports import make_safe_for_threads
 
 if TYPE_CHECKING:
     from lagebild.core.runtime.process_pool import ProcessPool
@@ -129,7 +129,8 @@ def cores() -> int:
 
 
 def in_threads(task: Callable[[Item], object], items: Sequence[Item]) -> None:
-    """Run a `task` that fills caches for all `items` at once. It must not import JAX."""
+    """Run a `task` that fills caches for all `items` at once."""
+    make_safe_for_threads()
     with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as threads:
         futures = [threads.submit(copy_context().run, task, item) for item in items]
     for future in futures:
@@ -156,20 +157,9 @@ def leave_a_core() -> None:
     _spare_cores.set(1)
 
 
-def prepare_for_threads(*, charts: bool = False) -> None:
-    """Import JAX, and for `charts` pandas, before any thread starts.
-
-    SciPy inspects JAX and Altair inspects pandas, and both fail while another thread is importing
-    these.
-    """
-    import_module("jax")
-    if charts:
-        import_module("pandas")  # as SALib would later
-
-
 def _local(task: Any, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
     """Threads will do, as NumPy, Polars and JAX let go of the interpreter while they work."""
-    prepare_for_threads()
+    make_safe_for_threads()
     with ThreadPoolExecutor(threads := max(cores() - _spare_cores.get(), 1)) as pool:
         yield from _finished(pool.submit, threads, task, shared, items)
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-import altair as alt
 import polars as pl
 
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 
@@ -20,10 +20,10 @@ def by_age(t: Texts, values: Mapping[str, float], first: str, title: str, unit: 
         }
         for group, value in values.items()
     ]
-    bars = alt.Chart(style.values(rows)).mark_bar()
-    x = alt.X("value:Q", title=unit, axis={"tickCount": 5})
-    y = alt.Y("group:N", title=None, sort=None)
-    return style.finish(bars.encode(x, y, alt.Color("colour:N", scale=None), **style.TIP), t, title)
+    x, y = style.value_axis("value", unit), field("group:N", title=None, sort=None)
+    colour = field("colour:N", scale=None)
+    bars = layer(style.values(rows), mark("bar"), x=x, y=y, color=colour, **style.TIP)
+    return style.finish([bars], t, title)
 
 
 def chart(t: Texts, places: pl.DataFrame, around: Sequence[str], outlines: str) -> style.Spec:
@@ -39,22 +39,19 @@ def chart(t: Texts, places: pl.DataFrame, around: Sequence[str], outlines: str) 
         {"key": key, "rate": rate, "tip": f"{name}: {t.rough(rate)}"}
         for key, name, rate in places.select("location", "name", "rate").rows()
     ]
-    shapes = alt.Chart(alt.UrlData(url=outlines, format={"property": "features", "type": "json"}))
-    ground = shapes.transform_filter(
-        alt.FieldOneOfPredicate(field="properties.location", oneOf=list(around))
-    ).mark_geoshape(fill=style.NO_DATA, stroke="white", aria=False)
-    rate = alt.Color(
-        "rate:Q",
-        title=t("test_plan.map"),
-        scale=alt.Scale(scheme="blues", domainMin=0),
-        legend=alt.Legend(orient="bottom", gradientLength=220),
+    shapes, title = style.outlines(outlines), t("test_plan.map")
+    ground = layer(
+        shapes,
+        mark("geoshape", fill=style.NO_DATA, stroke="white", aria=False),
+        {"filter": field("properties.location", oneOf=list(around))},
     )
-    found = alt.LookupData(data=style.values(rows), key="key", fields=["rate", "tip"])
-    planned = (
-        shapes.transform_lookup("properties.location", from_=found)
-        .transform_filter("isValid(datum.rate)")
-        .mark_geoshape(stroke=style.BORDER, strokeWidth=0.4)
-        .encode(rate, **style.TIP)
+    scale, key = {"scheme": "blues", "domainMin": 0}, {"orient": "bottom", "gradientLength": 220}
+    planned = layer(
+        shapes,
+        mark("geoshape", stroke=style.BORDER, strokeWidth=0.4),
+        style.lookup(rows, "rate", "tip"),
+        {"filter": "isValid(datum.rate)"},
+        color=field("rate:Q", title=title, scale=scale, legend=key),
+        **style.TIP,
     )
-    layers = alt.LayerChart(layer=[ground, planned]).project("mercator")
-    return style.finish(layers, t, t("test_plan.map"))
+    return style.finish([ground, planned], t, title, projection={"type": "mercator"})

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-import altair as alt
 import polars as pl
 
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 Show = Literal["incidence", "trend", "r", "icu", "no_bed", "forecast", "dark"]
@@ -111,29 +111,25 @@ def draw(
         chosen: The key of the region that is outlined.
         outlines_url: The address of the boundaries as GeoJSON.
     """
-    outlines = alt.UrlData(url=outlines_url, format={"property": "features", "type": "json"})
-    found = alt.LookupData(data=style.values(rows), key="key", fields=["label", "tip", "url"])
-    ground = alt.Chart(outlines).mark_geoshape(fill=style.NO_DATA, stroke="white", aria=False)
-    regions = (
-        alt.Chart(outlines)
-        .transform_lookup(lookup="properties.location", from_=found)
-        .transform_filter("isValid(datum.label)")
-        .mark_geoshape(stroke=style.BORDER, strokeWidth=0.4)
-        .encode(
-            style.legend(colours, titles[1], 3 if len(colours) > 6 else 2),
-            alt.Href("url:N"),
-            **style.TIP,
-        )
+    outlines = style.outlines(outlines_url)
+    ground = layer(outlines, mark("geoshape", fill=style.NO_DATA, stroke="white", aria=False))
+    regions = layer(
+        outlines,
+        mark("geoshape", stroke=style.BORDER, strokeWidth=0.4),
+        style.lookup(rows, "label", "tip", "url"),
+        {"filter": "isValid(datum.label)"},
+        color=style.legend(colours, titles[1], 3 if len(colours) > 6 else 2),
+        href=field("url:N"),
+        **style.TIP,
     )
-    is_chosen = alt.FieldEqualPredicate(field="properties.location", equal=chosen)
-    own = alt.Chart(outlines).transform_filter(is_chosen)
+    is_chosen = {"filter": field("properties.location", equal=chosen)}
+    edge = mark("geoshape", fill=None, strokeJoin="round", aria=False)
     edges = [
-        own.mark_geoshape(fill=None, stroke=tone, strokeWidth=width, strokeJoin="round", aria=False)
+        layer(outlines, edge | {"stroke": tone, "strokeWidth": width}, is_chosen)
         for tone, width in (("white", 5), (style.INK, 2))  # seen on any ground
         if any(row["key"] == chosen for row in rows)
     ]
-    layers = alt.LayerChart(layer=[ground, regions, *edges])
-    spec = style.finish(layers.project("mercator"), t, titles[0])
+    spec = style.finish([ground, regions, *edges], t, titles[0], projection={"type": "mercator"})
     spec["config"]["legend"] |= {"symbolStrokeColor": style.BORDER, "symbolStrokeWidth": 0.5}
     return spec
 

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from lagebild.present.charts import style
+from lagebild.present.charts.style import layer, mark
 from lagebild.present.texts import Texts
 
 _BOUNDS = (-0.5, -0.25, -0.1, -0.03, -0.005, 0.005, 0.03, 0.25)
@@ -41,8 +42,9 @@ def chart(
     if not shapes:
         return None
     colours = dict(zip(labels, _COLOURS.split(), strict=True))
-    regions = style.named("shapes").mark_geoshape(stroke=style.BORDER, strokeWidth=0.5)
-    regions = regions.encode(style.legend(colours, columns=3), **style.TIP).project("mercator")
-    spec = style.finish(regions, t, t("what_if.map"))
+    outline = mark("geoshape", stroke=style.BORDER, strokeWidth=0.5)
+    colour = style.legend(colours, columns=3)
+    regions = layer(style.named("shapes"), outline, color=colour, **style.TIP)
+    spec = style.finish([regions], t, t("what_if.map"), projection={"type": "mercator"})
     spec["config"]["legend"] |= {"symbolStrokeColor": style.BORDER, "symbolStrokeWidth": 0.5}
     return style.filled(spec, {"shapes": shapes})

@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
-import altair as alt
 import polars as pl
 
 from lagebild.core.data.calendar import WEEK
 from lagebild.core.epi.targets import OCCUPANCIES
 from lagebild.present.charts import style
-from lagebild.present.charts.style import Tones
+from lagebild.present.charts.style import Tones, field, layer, mark
 from lagebild.present.intervals import FRACTIONAL, LEVELS
 from lagebild.present.texts import Texts
 
@@ -55,7 +53,7 @@ def chart(
     if limit is not None:
         line.append({"value": limit, "label": t("chart.capacity")})
         colours[t("chart.capacity")] = style.LIMIT
-    layout = _layout(t, target, tuple(colours.items()), tuple(fan.colours for fan in fans))
+    layout = _layout(t, target, colours, [fan.colours for fan in fans])
     ahead = {f"fan{n}": _ahead(t, fan, observed) for n, fan in enumerate(fans)}
     top, wide = _top(observed, fans, limit), fans if len(fans) <= MOST_WIDE else ()
     highest = max((max(fan.weeks["high95"]) for fan in wide), default=0)
@@ -65,39 +63,37 @@ def chart(
     return style.filled(layout, rows, top=top)
 
 
-@lru_cache(maxsize=256)
 def _layout(
-    t: Texts, target: str, colours: tuple[tuple[str, str], ...], tones: tuple[Tones, ...]
+    t: Texts, target: str, colours: Mapping[str, str], tones: Sequence[Tones]
 ) -> style.Spec:
-    scale = alt.Scale(domain=[0, alt.expr("top")], nice=False)
-    axis = alt.Axis(tickCount=5, format=",~f", tickMinStep=0.1 if target in FRACTIONAL else 1)
-    x, colour = style.time_axis(t), style.legend(dict(colours))
+    scale = {"domain": [0, {"expr": "top"}], "nice": False}
+    axis = {"tickCount": 5, "format": ",~f", "tickMinStep": 0.1 if target in FRACTIONAL else 1}
+    x, colour = style.time_axis(t), style.legend(colours)
 
-    def y(field: str) -> alt.Y:
-        return alt.Y(f"{field}:Q", scale=scale, axis=axis, title=t(f"unit.{target}"))
+    def y(name: str) -> style.Spec:
+        return field(f"{name}:Q", scale=scale, axis=axis, title=t(f"unit.{target}"))
 
     ahead = [(tone, style.named(f"fan{n}")) for n, tone in enumerate(tones)]
-    opacity = {1: 1, 2: 0.55}.get(len(tones), 0.35)
-    shade: dict[str, Any] = {"opacity": opacity, "clip": True, "aria": False}
+    area = mark("area", opacity={1: 1, 2: 0.55}.get(len(tones), 0.35), clip=True, aria=False)
     layers = [
-        rows.mark_area(color=tone[depth], **shade).encode(x, y(f"low{n}"), alt.Y2(f"high{n}:Q"))
+        layer(rows, area | {"color": tone[depth]}, x=x, y=y(f"low{n}"), y2=field(f"high{n}"))
         for n, depth in [(95, 2)] * (len(tones) <= MOST_WIDE) + [(50, 1)]
         for tone, rows in ahead
     ]
     for tone, rows in ahead:
-        layers.append(rows.mark_line(strokeDash=[5, 3], aria=False).encode(x, y("median"), colour))
-        points = rows.transform_filter("datum.tip").mark_point(
-            fill="white", stroke=tone[0], opacity=1, size=30
-        )
-        layers.append(points.encode(x, y("median"), **style.TIP))
-    past = style.named("observed").encode(x, y("value"))
+        dashes = mark("line", strokeDash=[5, 3], aria=False)
+        points = mark("point", fill="white", stroke=tone[0], opacity=1, size=30)
+        layers += [
+            layer(rows, dashes, x=x, y=y("median"), color=colour),
+            layer(rows, points, {"filter": "datum.tip"}, x=x, y=y("median"), **style.TIP),
+        ]
+    past, limit, value = style.named("observed"), style.named("limit"), y("value")
+    remark = mark("text", align="right", baseline="top", x="width", y=3, dx=-3, color=style.INK)
     layers += [
-        past.mark_line(color=style.MUTED, strokeWidth=1.5, aria=False),
-        past.mark_circle(size=45, opacity=1).encode(colour, **style.TIP),
-        style.named("limit").mark_rule(strokeWidth=2, aria=False).encode(y("value"), colour),
-        style.named("beyond")
-        .mark_text(align="right", baseline="top", x="width", y=3, dx=-3, color=style.INK)
-        .encode(alt.Text("text:N")),
+        layer(past, mark("line", color=style.MUTED, strokeWidth=1.5, aria=False), x=x, y=value),
+        layer(past, mark("circle", size=45, opacity=1), x=x, y=value, color=colour, **style.TIP),
+        layer(limit, mark("rule", strokeWidth=2, aria=False), y=value, color=colour),
+        layer(style.named("beyond"), remark, text=field("text:N")),
     ]
     return style.finish(layers, t, t(f"target.{target}"))
 

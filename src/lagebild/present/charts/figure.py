@@ -5,7 +5,7 @@ from typing import Any
 
 import vl_convert
 
-from lagebild.present.charts import script
+from lagebild.present.charts import style
 
 _FONTS = "Arial, Liberation Sans, Helvetica, DejaVu Sans, Libertinus Serif"
 
@@ -23,7 +23,7 @@ class Chart:
 
     def to_svg(self) -> str:
         """Return the chart as the text of an SVG file. This needs no browser and no network."""
-        return vl_convert.vegalite_to_svg(self.spec, script.VEGA_LITE, allowed_base_urls=[])
+        return vl_convert.vegalite_to_svg(self.spec, style.VEGA_LITE, allowed_base_urls=[])
 
     def _repr_svg_(self) -> str:
         return self.to_svg()

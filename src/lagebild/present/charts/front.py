@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import altair as alt
-
 from lagebild.present import advice
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 
@@ -27,15 +26,17 @@ def chart(t: Texts, plans: Sequence[advice.PlanSummary]) -> style.Spec:
         }
         for plan in plans
     ]
-    axis, scale = alt.Axis(tickCount=5), alt.Scale(zero=False, padding=12, nice=False)
-    dots = alt.Chart(style.values(rows)).encode(
-        alt.X("cost:Q", title=t("trade_offs.cost_axis"), axis=axis, scale=scale),
-        alt.Y("deaths:Q", title=t("trade_offs.prevented"), axis=axis, scale=scale),
-    )
-    days = alt.Fill("days:Q", scale=alt.Scale(range=list(style.BLUES[::-1])), legend=None)
-    named = dots.transform_filter("datum.title")
-    points = dots.mark_point(size=70, opacity=1, stroke=style.MUTED, strokeWidth=0.6)
-    rings = named.mark_point(size=240, stroke=style.ORANGES[0], opacity=1, aria=False)
-    titles = named.mark_text(align="left", dx=11, dy=12, color=style.ORANGES[0], aria=False)
-    layers = [points.encode(days, **style.TIP), rings, titles.encode(alt.Text("title:N"))]
+    dots, scale = style.values(rows), {"zero": False, "padding": 12, "nice": False}
+    x = style.value_axis("cost", t("trade_offs.cost_axis"), scale=scale)
+    y = style.value_axis("deaths", t("trade_offs.prevented"), scale=scale)
+    days = field("days:Q", scale={"range": list(style.BLUES[::-1])}, legend=None)
+    is_named = {"filter": "datum.title"}
+    points = mark("point", size=70, opacity=1, stroke=style.MUTED, strokeWidth=0.6)
+    rings = mark("point", size=240, stroke=style.ORANGES[0], opacity=1, aria=False)
+    titles = mark("text", align="left", dx=11, dy=12, color=style.ORANGES[0], aria=False)
+    layers = [
+        layer(dots, points, x=x, y=y, fill=days, **style.TIP),
+        layer(dots, rings, is_named, x=x, y=y),
+        layer(dots, titles, is_named, x=x, y=y, text=field("title:N")),
+    ]
     return style.finish(layers, t, t("trade_offs.chart"))

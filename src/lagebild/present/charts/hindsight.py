@@ -1,13 +1,14 @@
 """Charts of the Looking back page: a fit over its data, rates, effects and growth curves."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
-import altair as alt
 import polars as pl
 
 from lagebild.present import findings
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 _CURVES = {"exponential": style.ORANGES[0], "logistic": style.BLUES[0], "sir": style.GREENS[0]}
@@ -23,7 +24,10 @@ def fit(t: Texts, days: pl.DataFrame, target: str) -> style.Spec:
         _series(t, shown, column, label, colours)
         for column, label in zip((target, f"fitted_{target}"), colours, strict=True)
     )
-    layers = [fitted.mark_line(strokeWidth=1.5, aria=False), seen.mark_circle(size=16, aria=False)]
+    layers = [
+        fitted(mark("line", strokeWidth=1.5, aria=False)),
+        seen(mark("circle", size=16, aria=False)),
+    ]
     return style.finish(layers, t, t(f"looking.{target}"))
 
 
@@ -47,13 +51,13 @@ def rate(t: Texts, days: pl.DataFrame, name: str, title: str) -> style.Spec:
     colours |= {t("looking.measure_changed"): style.ORANGES[0]} if marks else {}
     form = "%" if name == "detection" else ""
     band = _series(t, shown, f"{name}_lower", interval, colours, form, high=f"{name}_upper")
-    layers = [band.mark_area(interpolate="step-after", aria=False).encode(alt.Y2("high:Q"))]
+    layers = [band(mark("area", interpolate="step-after", aria=False), y2=field("high"))]
     if marks:
-        rules = alt.Chart(style.values(marks)).encode(style.time_axis(t), **style.TIP)
-        layers.append(rules.mark_rule(color=style.ORANGES[0], strokeDash=[3, 3], strokeWidth=1.5))
+        rules = mark("rule", color=style.ORANGES[0], strokeDash=[3, 3], strokeWidth=1.5)
+        layers.append(layer(style.values(marks), rules, x=style.time_axis(t), **style.TIP))
     if estimate in colours:
         line = _series(t, shown, name, estimate, colours, form)
-        layers.append(line.mark_line(interpolate="step-after", aria=False))
+        layers.append(line(mark("line", interpolate="step-after", aria=False)))
     return style.finish(layers, t, title)
 
 
@@ -72,19 +76,18 @@ def levers(t: Texts, table: pl.DataFrame) -> style.Spec:
         }
         for row in rows
     ]
-    y, unit = alt.Y("name:N", title=None, sort=None), t("looking.percent_more")
+    y, unit = field("name:N", title=None, sort=None), t("looking.percent_more")
     axis: dict[str, Any] = {"tickCount": 6}
     if any(row["upper"] > top for row in rows):
         axis["labelExpr"] = f"datum.label + (datum.value >= {top} ? '+' : '')"
-    x = alt.X("lower:Q", title=unit, axis=axis)
-    bars = alt.Chart(style.values(values)).mark_bar(color=style.BLUES[1], size=12)
+    x, bars = field("lower:Q", title=unit, axis=axis), mark("bar", color=style.BLUES[1], size=12)
     layers = [
-        bars.encode(x, y, alt.X2("upper:Q"), **style.TIP),
-        alt.Chart(style.values([{"lower": 0}])).mark_rule(color=style.INK, aria=False).encode(x),
+        layer(style.values(values), bars, x=x, y=y, x2=field("upper"), **style.TIP),
+        layer(style.values([{"lower": 0}]), mark("rule", color=style.INK, aria=False), x=x),
     ]
     if identified := [value for value in values if value["settled"]]:
-        points = alt.Chart(style.values(identified)).encode(y, alt.X("value:Q"))
-        layers.append(points.mark_circle(color=style.BLUES[0], size=90, opacity=1, aria=False))
+        points = mark("circle", color=style.BLUES[0], size=90, opacity=1, aria=False)
+        layers.append(layer(style.values(identified), points, x=field("value:Q"), y=y))
     return style.finish(layers, t, unit)
 
 
@@ -94,15 +97,15 @@ def curves(t: Texts, days: pl.DataFrame, title: str) -> style.Spec:
     colours = {t("chart.observed"): style.INK} | {names[n]: c for n, c in _CURVES.items()}
     top = _HEADROOM * days.select(pl.max("observed")).item()
     last = [{"date": str(days.filter("fitted")["date"][-1])}]
+    observed = _series(t, days, "observed", t("chart.observed"), colours)
+    rule = mark("rule", color=style.MUTED, strokeDash=[3, 3], aria=False)
     layers = [
-        _series(t, days, "observed", t("chart.observed"), colours).mark_circle(size=14, aria=False),
+        observed(mark("circle", size=14, aria=False)),
         *(
-            _series(t, days.filter(pl.col(n) <= top), n, label, colours).mark_line(aria=False)
+            _series(t, days.filter(pl.col(n) <= top), n, label, colours)(mark("line", aria=False))
             for n, label in names.items()
         ),
-        alt.Chart(style.values(last))
-        .mark_rule(color=style.MUTED, strokeDash=[3, 3], aria=False)
-        .encode(style.time_axis(t)),
+        layer(style.values(last), rule, x=style.time_axis(t)),
     ]
     return style.finish(layers, t, title)
 
@@ -115,9 +118,10 @@ def _series(
     colours: Mapping[str, str],
     form: str = "",
     **more: str,
-) -> alt.Chart:
+) -> Callable[..., style.Spec]:
+    """Return `layer` for one column over time, which then takes the mark and further channels."""
     numbers = {key: pl.col(name).round(4) for key, name in {"value": column, **more}.items()}
     rows = days.select(pl.col("date").cast(pl.String), label=pl.lit(label), **numbers)
-    y = alt.Y("value:Q", title=None, axis={"tickCount": 5} | ({"format": form} if form else {}))
-    chart: alt.Chart = alt.Chart(style.values(rows.to_dicts()))
-    return chart.encode(style.time_axis(t), y, style.legend(colours))
+    y = field("value:Q", title=None, axis={"tickCount": 5} | ({"format": form} if form else {}))
+    data, x = style.values(rows.to_dicts()), style.time_axis(t)
+    return partial(layer, data, x=x, y=y, color=style.legend(colours))

@@ -1,13 +1,13 @@
 """Charts of the past: R, the incidence beside other regions', and the incidence by group."""
 
 from collections.abc import Mapping
-from functools import cache, partial
+from functools import partial
 
-import altair as alt
 import polars as pl
 
 from lagebild.api import indicators
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 _R_DAYS = 84
@@ -29,18 +29,18 @@ def reproduction(t: Texts, rt: pl.DataFrame) -> style.Spec | None:
     return style.filled(_reproduction(t), {"days": rows, "newest": newest, "one": [{"one": 1}]})
 
 
-@cache
 def _reproduction(t: Texts) -> style.Spec:
     names = {t("chart.r"): style.BLUES[0], t("chart.interval95"): style.BLUES[2]}
-    base, newest = (style.named(name).encode(style.time_axis(t)) for name in ("days", "newest"))
-    y = partial(style.value_axis, title="R", scale=alt.Scale(zero=False))
-    one = style.named("one").mark_rule(color=style.INK, aria=False)
+    days, newest, x = style.named("days"), style.named("newest"), style.time_axis(t)
+    y = partial(style.value_axis, title="R", scale={"zero": False})
+    span, colour = {"y": y("lower"), "y2": field("upper")}, style.legend(names, symbol="stroke")
+    dot = mark("circle", color=style.BLUES[0], opacity=1, aria=False)
     layers = [
-        base.mark_area(color=style.BLUES[2], aria=False).encode(y("lower"), alt.Y2("upper:Q")),
-        newest.mark_rule(color=style.BLUES[1], aria=False).encode(y("lower"), alt.Y2("upper:Q")),
-        newest.mark_circle(color=style.BLUES[0], opacity=1, aria=False).encode(y("mean")),
-        one.encode(y("one")),
-        base.mark_line(aria=False).encode(y("mean"), style.legend(names, symbol="stroke")),
+        layer(days, mark("area", color=style.BLUES[2], aria=False), x=x, **span),
+        layer(newest, mark("rule", color=style.BLUES[1], aria=False), x=x, **span),
+        layer(newest, dot, x=x, y=y("mean")),
+        layer(style.named("one"), mark("rule", color=style.INK, aria=False), y=y("one")),
+        layer(days, mark("line", aria=False), x=x, y=y("mean"), color=colour),
     ]
     return style.finish(layers, t, t("chart.r"))
 
@@ -61,10 +61,9 @@ def beside(t: Texts, weekly: pl.DataFrame, places: pl.DataFrame) -> style.Spec:
     )
     x = style.time_axis(t, months=rows["date"].n_unique() > 30)
     y = style.value_axis("value", t("unit.incidence"))
+    line, colour = mark("line", strokeWidth=1.8, aria=False), style.legend(colours, symbol="stroke")
     lines = [
-        alt.Chart(style.values(rows.filter(label=name).to_dicts()))
-        .mark_line(strokeWidth=1.8, aria=False)
-        .encode(x, y, style.legend(colours, symbol="stroke"))
+        layer(style.values(rows.filter(label=name).to_dicts()), line, x=x, y=y, color=colour)
         for name in reversed(colours)
     ]
     return style.finish(lines, t, t("region.beside"))
@@ -75,10 +74,9 @@ def by_group(t: Texts, incidences: Mapping[str, float], title: str) -> style.Spe
     rows = [
         {"group": g, "value": v, "tip": f"{g}: {t.incidence(v)}"} for g, v in incidences.items()
     ]
-    bars = alt.Chart(style.values(rows)).mark_bar(color=style.MUTED)
-    x = alt.X("value:Q", title=t("unit.incidence"), axis={"tickCount": 5})
-    y = alt.Y("group:N", title=None, sort=None)
-    return style.finish(bars.encode(x, y, **style.TIP), t, title)
+    x, y = style.value_axis("value", t("unit.incidence")), field("group:N", title=None, sort=None)
+    bars = layer(style.values(rows), mark("bar", color=style.MUTED), x=x, y=y, **style.TIP)
+    return style.finish([bars], t, title)
 
 
 def nowcast(t: Texts, days: pl.DataFrame, reported: pl.DataFrame) -> style.Spec:
@@ -92,10 +90,11 @@ def nowcast(t: Texts, days: pl.DataFrame, reported: pl.DataFrame) -> style.Spec:
     x = style.time_axis(t)
     colour = style.legend(colours | {t("chart.interval95"): style.BLUES[2]}, symbol="stroke")
     y = partial(style.value_axis, title=t("unit.seven_days"))
-    ahead, seen = (alt.Chart(style.values(table.to_dicts())) for table in (rows, so_far))
+    ahead, seen = (style.values(table.to_dicts()) for table in (rows, so_far))
+    band = mark("area", color=style.BLUES[2], aria=False)
     layers = [
-        ahead.mark_area(color=style.BLUES[2], aria=False).encode(x, y("low95"), alt.Y2("high95:Q")),
-        ahead.mark_line(strokeDash=[5, 3], aria=False).encode(x, y("value"), colour),
-        seen.mark_line(aria=False).encode(x, y("value"), colour),
+        layer(ahead, band, x=x, y=y("low95"), y2=field("high95")),
+        layer(ahead, mark("line", strokeDash=[5, 3], aria=False), x=x, y=y("value"), color=colour),
+        layer(seen, mark("line", aria=False), x=x, y=y("value"), color=colour),
     ]
     return style.finish(layers, t, t("region.nowcast"))

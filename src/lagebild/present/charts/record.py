@@ -1,11 +1,9 @@
 """Earlier forecasts for one horizon, each as a bar, over what came."""
 
-from typing import Any
-
-import altair as alt
 import polars as pl
 
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 
@@ -29,18 +27,18 @@ def chart(t: Texts, target: str, weeks: pl.DataFrame) -> style.Spec:
     colours = {held: style.INK, missed: style.ORANGES[0]}
     colours |= {t("chart.corridor50"): style.BLUES[1], t("chart.corridor95"): style.BLUES[2]}
     top = min(max(weeks["high95"]), 3 * max(*weeks["observed"], *weeks["median"], 2))
-    scale = alt.Scale(domain=[0, 1.06 * max(top, *weeks["observed"], 4)], nice=False)
-    base = alt.Chart(style.values(rows)).encode(style.time_axis(t, padding=12))
+    scale = {"domain": [0, 1.06 * max(top, *weeks["observed"], 4)], "nice": False}
+    data, x = style.values(rows), style.time_axis(t, padding=12)
 
-    def y(field: str) -> alt.Y:
-        axis = alt.Axis(tickCount=5, format=",d", tickMinStep=1)
-        return alt.Y(f"{field}:Q", scale=scale, axis=axis, title=t(f"unit.{target}"))
+    def y(name: str) -> style.Spec:
+        axis = {"tickCount": 5, "format": ",d", "tickMinStep": 1}
+        return field(f"{name}:Q", scale=scale, axis=axis, title=t(f"unit.{target}"))
 
-    bar: dict[str, Any] = {"strokeWidth": 14 if len(rows) < 20 else 5, "clip": True, "aria": False}
+    bar = mark("rule", strokeWidth=14 if len(rows) < 20 else 5, clip=True, aria=False)
     layers = [
-        base.mark_rule(color=style.BLUES[depth], **bar).encode(y(f"low{n}"), alt.Y2(f"high{n}:Q"))
+        layer(data, bar | {"color": style.BLUES[depth]}, x=x, y=y(f"low{n}"), y2=field(f"high{n}"))
         for n, depth in ((95, 2), (50, 1))
     ]
-    points = base.mark_circle(size=55, opacity=1).encode(y("observed"), style.legend(colours))
-    layers.append(points.encode(**style.TIP))
+    points, colour = mark("circle", size=55, opacity=1), style.legend(colours)
+    layers.append(layer(data, points, x=x, y=y("observed"), color=colour, **style.TIP))
     return style.finish(layers, t, t(f"target.{target}"))

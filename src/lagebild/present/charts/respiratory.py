@@ -1,14 +1,13 @@
 """The respiratory indicators as flat panels that share one time axis."""
 
 from datetime import date
-from functools import lru_cache
 
-import altair as alt
 import polars as pl
 
 from lagebild.api.overview import RESPIRATORY_WEEKS
 from lagebild.core.data.calendar import WEEK
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 _COLOURS = {
@@ -25,7 +24,7 @@ def charts(t: Texts, table: pl.DataFrame, as_of: date) -> dict[str, style.Spec]:
     found = {}
     for (indicator,), rows in table.group_by("indicator", maintain_order=True):
         names = {d: t("overview.total") if d == "all-causes" else t.disease(d) for d in _COLOURS}
-        shown = tuple((names[d], tone) for d, tone in _COLOURS.items() if d in rows["disease"])
+        shown = {names[d]: tone for d, tone in _COLOURS.items() if d in rows["disease"]}
         lines = rows.select(
             pl.col("date").cast(pl.String),
             pl.col("value").round(2),
@@ -33,8 +32,7 @@ def charts(t: Texts, table: pl.DataFrame, as_of: date) -> dict[str, style.Spec]:
             place="name",
         )
         title = f"{t(f'overview.{indicator}')} · {_sources(t, rows, names)}"
-        layout = _layout(t, as_of, shown) | {"description": title}
-        found[title] = style.filled(layout, {"weeks": lines.to_dicts()})
+        found[title] = style.finish([_lines(lines, as_of, shown)], t, title)
     return found
 
 
@@ -51,16 +49,17 @@ def _sources(t: Texts, rows: pl.DataFrame, names: dict[str, str]) -> str:
     )
 
 
-@lru_cache(maxsize=64)
-def _layout(t: Texts, as_of: date, colours: tuple[tuple[str, str], ...]) -> style.Spec:
+def _lines(weeks: pl.DataFrame, as_of: date, colours: dict[str, str]) -> style.Spec:
     ends = (as_of - RESPIRATORY_WEEKS * WEEK, as_of)
-    domain = [alt.DateTime(year=d.year, month=d.month, date=d.day, utc=True) for d in ends]
-    axis = alt.Axis(format="%b %Y", tickCount=7, labelOverlap=True, labelFlush=True)
-    x = alt.X("date:T", title=None, scale=alt.Scale(type="utc", domain=domain), axis=axis)
+    domain = [{"year": d.year, "month": d.month, "date": d.day, "utc": True} for d in ends]
+    axis = {"format": "%b %Y", "tickCount": 7, "labelOverlap": True, "labelFlush": True}
     width = {"minExtent": _AXIS_WIDTH, "maxExtent": _AXIS_WIDTH}
-    y = alt.Y("value:Q", title=None, axis={"tickCount": 2, **width})
-    key = alt.Legend(orient="top", symbolType="stroke", offset=2, columnPadding=6)
-    scale = alt.Scale(domain=[name for name, _ in colours], range=[tone for _, tone in colours])
-    colour = alt.Color("label:N", scale=scale, title=None, legend=key)
-    lines = style.named("weeks").mark_line(strokeWidth=1.8, clip=True, aria=False)
-    return style.finish([lines.encode(x, y, colour, alt.Detail("place:N"))], t, "")
+    key = {"orient": "top", "symbolType": "stroke", "offset": 2, "columnPadding": 6}
+    return layer(
+        style.values(weeks.to_dicts()),
+        mark("line", strokeWidth=1.8, clip=True, aria=False),
+        x=field("date:T", title=None, scale={"type": "utc", "domain": domain}, axis=axis),
+        y=field("value:Q", title=None, axis={"tickCount": 2, **width}),
+        color=style.legend(colours) | {"legend": key},
+        detail=field("place:N"),
+    )

@@ -4,13 +4,12 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 
-import altair as alt
 import vl_convert
 from platformdirs import user_cache_path
 
 from lagebild.core.runtime.atomic import write_atomically
+from lagebild.present.charts.style import VEGA_LITE
 
-VEGA_LITE = ".".join(alt.VEGALITE_VERSION.split(".")[:2])
 _EXPORTS = "window.vegaEmbed = vegaEmbed;"
 
 

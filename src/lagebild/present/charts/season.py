@@ -1,14 +1,12 @@
 """This season over earlier ones, with the thresholds of its levels."""
 
 from datetime import date
-from functools import cache
-from typing import Any
 
-import altair as alt
 import numpy as np
 
 from lagebild.api.overview import LEVELS, Season
 from lagebild.present.charts import style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 
@@ -57,26 +55,23 @@ def chart(t: Texts, season: Season) -> style.Spec:
     return style.filled(_layout(t), tables)
 
 
-@cache
 def _layout(t: Texts) -> style.Spec:
-    axis = alt.Axis(format="%b", tickCount="month", grid=False, labelOverlap=True)
-    x = alt.X("date:T", title=None, scale=alt.Scale(type="utc"), axis=axis)
-    y = alt.Y("value:Q", title=t("unit.cases"), axis={"tickCount": 5, "grid": False})
+    axis = {"format": "%b", "tickCount": "month", "grid": False, "labelOverlap": True}
+    x = field("date:T", title=None, scale={"type": "utc"}, axis=axis)
+    y = field("value:Q", title=t("unit.cases"), axis={"tickCount": 5, "grid": False})
     tones = {t("overview.this_season"): style.INK, t("overview.earlier"): style.NO_DATA}
-    colour, limits = style.legend(tones, symbol="stroke"), style.named("limits")
-    words: dict[str, Any] = {"fontSize": 11, "dy": -6, "aria": False}
+    colour, season = style.legend(tones, symbol="stroke"), field("season:N")
+    limits, earlier, peaks, now, newest = map(
+        style.named, ("limits", "earlier", "peaks", "now", "newest")
+    )
+    words, line = mark("text", fontSize=11, dy=-6, aria=False), mark("line", aria=False)
+    beside_limit = words | {"color": style.ORANGES[0], "align": "right", "x": "width"}
     layers = [
-        limits.mark_rule(color=style.ORANGES[1], strokeDash=[4, 3], aria=False).encode(y),
-        style.named("earlier")
-        .mark_line(strokeWidth=1.2, aria=False)
-        .encode(x, y, colour, alt.Detail("season:N")),
-        style.named("peaks")
-        .mark_text(color=style.MUTED, **words)
-        .encode(x, y, alt.Text("season:N")),
-        limits.mark_text(color=style.ORANGES[0], align="right", x="width", **words).encode(
-            y, alt.Text("text:N")
-        ),
-        style.named("now").mark_line(strokeWidth=2.5, aria=False).encode(x, y, colour),
-        style.named("newest").mark_circle(color=style.INK, opacity=1, aria=False).encode(x, y),
+        layer(limits, mark("rule", color=style.ORANGES[1], strokeDash=[4, 3], aria=False), y=y),
+        layer(earlier, line | {"strokeWidth": 1.2}, x=x, y=y, color=colour, detail=season),
+        layer(peaks, words | {"color": style.MUTED}, x=x, y=y, text=season),
+        layer(limits, beside_limit, y=y, text=field("text:N")),
+        layer(now, line | {"strokeWidth": 2.5}, x=x, y=y, color=colour),
+        layer(newest, mark("circle", color=style.INK, opacity=1, aria=False), x=x, y=y),
     ]
     return style.finish(layers, t, t("overview.this_season"))

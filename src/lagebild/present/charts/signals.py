@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
+from functools import partial
 
-import altair as alt
 import polars as pl
 
 from lagebild.core.data.calendar import DAY
 from lagebild.present import signals
 from lagebild.present.charts import choropleth, style
+from lagebild.present.charts.style import field, layer, mark
 from lagebild.present.texts import Texts
 
 _CLASSES = {
@@ -45,29 +45,28 @@ def weeks(t: Texts, row: signals.Row, history: pl.DataFrame) -> style.Spec:
     }
 
 
-@cache
 def _weeks(t: Texts) -> style.Spec:
     colours = {
         t("signals.chart_cases"): style.MUTED,
         t("signals.chart_signal"): style.ORANGES[0],
         t("signals.chart_usual"): style.BLUES[2],
     }
-    base = style.named("weeks").encode(style.time_axis(t, months=True), alt.X2("end:T"))
+    over_weeks = partial(
+        layer, style.named("weeks"), x=style.time_axis(t, months=True), x2=field("end")
+    )
 
-    def y(field: str) -> alt.Y:
-        axis = alt.Axis(tickCount=4, format=",d", tickMinStep=1)
-        scale = alt.Scale(domain=[0, alt.expr("top")], nice=True)
-        return alt.Y(f"{field}:Q", axis=axis, scale=scale, title=t("unit.cases"))
+    def y(name: str) -> style.Spec:
+        axis = {"tickCount": 4, "format": ",d", "tickMinStep": 1}
+        scale = {"domain": [0, {"expr": "top"}], "nice": True}
+        return field(f"{name}:Q", axis=axis, scale=scale, title=t("unit.cases"))
 
-    usual = base.mark_rect(color=style.BLUES[2], aria=False)
-    bars = base.mark_rect(xOffset=1, x2Offset=-1, aria=False)
+    usual = mark("rect", color=style.BLUES[2], aria=False)
+    bars, colour = mark("rect", xOffset=1, x2Offset=-1, aria=False), style.legend(colours, None, 3)
     layers = [
-        usual.encode(y("usual_from"), alt.Y2("usual_to:Q")),
-        bars.encode(
-            y("cases"), alt.Y2Datum(0), style.legend(colours, columns=3), alt.Tooltip("tip:N")
-        ),
+        over_weeks(usual, y=y("usual_from"), y2=field("usual_to")),
+        over_weeks(bars, y=y("cases"), y2={"datum": 0}, color=colour, tooltip=field("tip:N")),
         # The bars may hide the range.
-        base.mark_rule(color=style.BLUES[2], strokeWidth=2, aria=False).encode(y("usual_to")),
+        over_weeks(mark("rule", color=style.BLUES[2], strokeWidth=2, aria=False), y=y("usual_to")),
     ]
     return style.finish(layers, t, "")
 

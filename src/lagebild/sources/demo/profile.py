@@ -14,6 +14,11 @@ def epidemic() -> Profile:
     return Profile.read(Path(__file__).with_name("profile.toml"))
 
 
+from lagebild.core.data.source import About
+
+ABOUT = About("demo", credit="lagebild (Demo)", name="demo", digest="demo")
+
+
 def profile_for(data: Dataset, day: date) -> Profile | None:
     """Return that profile if `data` are those counts and it holds on the `day`, or else None."""
     if not any(source.about.format == "demo" for source in data.sources):

@@ -8,11 +8,12 @@ import polars as pl
 
 from lagebild.core.data import calendar, counts
 from lagebild.core.data.arrays import Ints
-from lagebild.core.data.source import BOUNDARIES, REGIONS, About, Source, population_table
+from lagebild.core.data.source import BOUNDARIES, REGIONS, Source, population_table
 from lagebild.core.geo.germany import AGES
 from lagebild.sources.demo import epidemic, seasonal
 from lagebild.sources.demo.country import NATION, STATES, Country, create
 from lagebild.sources.demo.epidemic import DAYS, FIRST_DAY, Truth
+from lagebild.sources.demo.profile import ABOUT
 
 _SEED = 7
 _LATE = (0.6, 0.27, 0.13)  # shares of a day's reports that are known one, two, three days later
@@ -55,7 +56,7 @@ def source() -> Source:
     }
     shapes = [([k], None, shape.wkb) for k, shape in zip(country.keys, country.shapes, strict=True)]
     return Source(
-        About("demo", credit="lagebild (Demo)", name="demo", digest="demo"),
+        ABOUT,
         pl.concat(map(counts.from_columns, tables)),
         pl.DataFrame(regions, REGIONS, orient="row"),
         population_table(pl.DataFrame(population)),

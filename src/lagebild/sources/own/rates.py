@@ -37,7 +37,7 @@ def without_rates(cells: pl.DataFrame, own: Source, options: Options, table: Tab
         cells.filter(is_rate).select("location", "age_group", "sex").unique(maintain_order=True)
     )
     known = {
-        group: population.of(sources, regions, day, *group)
+        group: population.of(regions, tuple(sources), day, *group)
         for group in set(groups.drop("location").rows())
     }
     people = [

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-import scipy  # loads its modules on first use, which spares the other commands
 from jaxtyping import Bool, Float
 
 from lagebild.core.data import calendar
@@ -17,6 +16,8 @@ from lagebild.core.data.arrays import Bools, Floats, divide, lag
 from lagebild.surveillance.signals import dispersion
 from lagebild.surveillance.signals.baseline import Expectation, Prediction, Predictions, running_sum
 from lagebild.surveillance.signals.config import YEAR, OwnHistory, Windows
+
+_AROUND = np.array([0.25, 0.25, 0, 0.25, 0.25])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,17 +98,16 @@ def _season(counts: Floats) -> Floats:
     triangle = 1 - abs(np.arange(-OwnHistory.half_width, OwnHistory.half_width + 1)) / (
         OwnHistory.half_width + 1
     )
-    near, year = (
-        scipy.ndimage.convolve1d(both, window, axis=0, mode="constant")
-        for window in (triangle, np.ones(52))
-    )
+    near, so_far = _moving(both, triangle, 0), np.cumsum(both, axis=0)
+    ahead = np.arange(26, len(both) + 26).clip(max=len(both) - 1)
+    year = so_far[ahead]  # from 25 weeks before to 26 after
+    year[26:] -= so_far[: max(len(both) - 26, 0)]
     # The cases near each week, and as many as its year's mean would give.
     then = np.stack([near[:, 0], near[:, 1] * divide(year[:, 0], year[:, 1], 0)], axis=1)
     sums = np.full(then.shape, float(OwnHistory.season_prior_cases))
     for years in range(1, OwnHistory.years + 1):
-        sums += OwnHistory.year_weight ** (years - 1) * np.nan_to_num(
-            lag(then, round(years * YEAR))
-        )
+        back = round(years * YEAR)
+        sums[back:] += OwnHistory.year_weight ** (years - 1) * then[:-back]
     return np.asarray(sums[:, 0] / sums[:, 1])
 
 
@@ -116,14 +116,23 @@ def _holiday_effects(counts: Floats, days_off: Float[Floats, "week kind"]) -> Fl
 
     The newest weeks have none after them, so they do not count.
     """
-    around = scipy.ndimage.convolve1d(
-        counts, [0.25, 0.25, 0, 0.25, 0.25], axis=0, cval=np.nan, mode="constant"
-    )
-    features = days_off - scipy.ndimage.convolve1d(days_off, [0.25, 0.25, 0, 0.25, 0.25], axis=0)
+    around = _moving(counts, _AROUND, np.nan)
+    features = days_off - _moving(days_off, _AROUND)
     departure = np.log((counts + 0.5) / (around + 0.5))
     weight = np.where(np.isnan(departure), 0, around / (around + 50))
-    gram = np.einsum("ws,wi,wj->sij", weight, features, features)
+    gram = (weight.T[:, None] * features.T) @ features
     gram += OwnHistory.holiday_prior * np.diag(days_off.max(axis=0).clip(1) ** 2)
     moments = (weight * np.nan_to_num(departure)).T @ features
     effects = np.linalg.solve(gram, moments[..., None])[..., 0]
     return np.asarray(np.exp(days_off @ effects.T))
+
+
+def _moving(values: Floats, weights: Floats, beyond: float | None = None) -> Floats:
+    """Return the centred sums with symmetric `weights`; `beyond` the ends, by default a mirror."""
+    reach = len(weights) // 2
+    if beyond is None:
+        padded = np.pad(values, ((reach, reach), (0, 0)), mode="symmetric")
+    else:
+        edge = np.full((reach, *values.shape[1:]), beyond)
+        padded = np.concatenate([edge, values, edge])
+    return np.asarray(sum(w * padded[n : n + len(values)] for n, w in enumerate(weights)))

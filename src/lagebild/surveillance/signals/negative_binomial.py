@@ -1,7 +1,7 @@
 """Tails and quantiles of the negative binomial distribution, given its mean and variance."""
 
 import numpy as np
-from scipy import special
+import scipy  # loads its modules on first use
 
 from lagebild.core.data.arrays import Floats
 
@@ -19,7 +19,7 @@ def _parameters(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
 def at_least(count: Floats, mean: Floats, variance: Floats) -> Floats:
     """Return P(Y ≥ count)."""
     size, success = _parameters(mean, variance)
-    tail = special.betainc(np.maximum(count, 1), size, 1 - success)
+    tail = scipy.special.betainc(np.maximum(count, 1), size, 1 - success)
     return np.where((count <= 0) & ~np.isnan(tail), 1.0, tail)
 
 
@@ -28,17 +28,17 @@ def mid_p(count: Floats, mean: Floats, variance: Floats) -> Floats:
     size, success = _parameters(mean, variance)
     log_mass = (
         size * np.log(success)
-        + special.xlog1py(count, -success)
+        + scipy.special.xlog1py(count, -success)
         - np.log(count + size)
-        - special.betaln(count + 1, size)
+        - scipy.special.betaln(count + 1, size)
     )
-    return np.asarray(special.betainc(count + 1, size, 1 - success) + np.exp(log_mass) / 2)
+    return np.asarray(scipy.special.betainc(count + 1, size, 1 - success) + np.exp(log_mass) / 2)
 
 
 def quantile(probability: Floats | float, mean: Floats, variance: Floats) -> Floats:
     """Return the smallest count y with P(Y ≤ y) ≥ `probability`."""
     size, success = _parameters(mean, variance)
-    count = np.ceil(special.nbdtrik(probability, size, success))
+    count = np.ceil(scipy.special.nbdtrik(probability, size, success))
     return np.where(success**size >= probability, 0.0, count)
 
 

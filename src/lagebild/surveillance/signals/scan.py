@@ -8,6 +8,7 @@ a Bonferroni correction allows for their number.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy  # loads its modules on first use, which spares the other commands
@@ -20,6 +21,7 @@ from lagebild.surveillance.signals.config import Joining, Scan, Windows
 from lagebild.surveillance.signals.shares import Pool
 
 _SAMPLED = 50  # circles of each size are enough to learn the dispersion from
+_BLOCK = 100  # places whose distances to all others are in memory at once
 _RECENT = exceedance.LONGEST + Windows.continuing
 
 
@@ -80,7 +82,16 @@ def _nearest(centres: Floats, taking_part: Bools, most: int) -> Ints:
     points = np.column_stack(
         [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
     )
-    return np.asarray(index[scipy.spatial.KDTree(points).query(points, most)[1]])
+    return index[_nearest_points(points.tobytes(), most)]
+
+
+@lru_cache(maxsize=4)  # most diseases have the same places
+def _nearest_points(coordinates: bytes, most: int) -> Ints:
+    points, found = np.frombuffer(coordinates).reshape(-1, 3), []
+    for start in range(0, len(points), _BLOCK):
+        distances = ((points[start : start + _BLOCK, None] - points) ** 2).sum(axis=2)
+        found.append(distances.argsort(axis=1, kind="stable")[:, :most])
+    return np.concatenate(found)
 
 
 class _Circles:

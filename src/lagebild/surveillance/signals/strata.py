@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+import scipy  # loads its modules on first use
 from jaxtyping import Float
-from scipy import special
 
 from lagebild.core.data import counts
 from lagebild.core.data.arrays import Floats
@@ -40,7 +40,7 @@ class Strata:
         """Return a group with a far larger share of the last `weeks` than before, and its cases."""
         before, now = (np.nansum(part, axis=0) for part in np.split(self.counts, [-weeks]))
         usual = (before + 1 / len(before)) / (before.sum() + 1)
-        chance = special.bdtrc(now.astype(int) - 1, int(now.sum()), usual)[:-1]
+        chance = scipy.special.bdtrc(now.astype(int) - 1, int(now.sum()), usual)[:-1]
         chance[now[:-1] < max(Focus.least_cases, Focus.least_share * now.sum())] = 1
         if not self.labels or chance.min() > Focus.p_value:
             return None

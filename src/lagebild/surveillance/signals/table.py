@@ -13,6 +13,8 @@ from lagebild.core.geo.regions import Level, Region, Regions
 from lagebild.core.runtime.cache import cached
 from lagebild.surveillance.signals import detection, events, strata, verdicts
 from lagebild.surveillance.signals.settings import SignalSettings
+from lagebild.surveillance.signals.verdicts import Verdicts
+from lagebild.workspace.disk_cache import on_disk
 
 FLAGS = (
     *("no_data", "stale", "too_short", "no_seasons", "gap", "batch", "new_duty", "incomplete"),
@@ -65,10 +67,9 @@ class SignalRequest:
 
 def signals(data: Dataset, request: SignalRequest) -> pl.DataFrame:
     """Return the wanted rows of one disease, for `ranked`. Areas and groups need an alarm."""
-    rows = _judged(data, request.as_of, request.settings)
+    rows = judged(data, request.as_of, request.settings)
     if not rows.is_empty():
         rows = _chosen(rows, data, request)
-        rows = _with_focus(rows, data, request)
     if missing := _without_counts(set(rows["location"]), data.regions, request):
         unknown = [(r.key, r.name, r.level or "place", r.key, False, "no_data") for r in missing]
         columns = ["location", "name", "scale", "places", "alarm", "flags"]
@@ -136,8 +137,9 @@ def weeks_of(
 
 
 @cached(most=6)
-def _judged(data: Dataset, as_of: date, settings: SignalSettings) -> pl.DataFrame:
-    """Return all verdicts, each alarm with its `event`."""
+@on_disk
+def judged(data: Dataset, as_of: date, settings: SignalSettings) -> pl.DataFrame:
+    """Return all verdicts on `data` as of a day by these `settings`, an alarm with its `event`."""
     if (found := detection.detect(data, as_of, settings)) is None:
         return pl.DataFrame(schema={"location": pl.String, "places": pl.String})
     rows = pl.DataFrame(found.columns, nan_to_null=True).with_row_index("row")
@@ -150,6 +152,7 @@ def _judged(data: Dataset, as_of: date, settings: SignalSettings) -> pl.DataFram
     event = alarms.select("row", event=alarms["row"].gather(pl.Series(leaders, dtype=pl.UInt32)))
     names = (pl.when(name).then(pl.lit(name)) for name in FLAGS)
     status = pl.when("continuing").then(pl.lit("continuing")).otherwise(pl.lit("new"))
+    rows = _with_focus(rows, found, data, as_of)
     return rows.join(event, "row", how="left", maintain_order="left").with_columns(
         flags=pl.concat_str(names, separator=" ", ignore_nulls=True),
         status=pl.when("alarm").then(status),
@@ -201,16 +204,15 @@ def _without_counts(listed: set[str], regions: Regions, request: SignalRequest) 
     return list(dict.fromkeys(missing))
 
 
-def _with_focus(rows: pl.DataFrame, data: Dataset, request: SignalRequest) -> pl.DataFrame:
+def _with_focus(rows: pl.DataFrame, judged: Verdicts, data: Dataset, as_of: date) -> pl.DataFrame:
     """Name the groups in which a place's alarm has more cases than usual."""
-    found, judged = [], detection.detect(data, request.as_of, request.settings)
-    assert judged is not None
+    found: list[dict[str, object]] = []
     for row in rows.filter(pl.col("alarm") & pl.col("group").is_null()).iter_rows(named=True):
         if row["tier"] in ("part", "office", "place"):
             region = data.regions.by_key[row["location"]]
             total = judged.weekly.counts[:, row["row"]]
             focus: dict[str, object] = {}
-            for split in strata.of(data, region, request.as_of, row["date"], total):
+            for split in strata.of(data, region, as_of, row["date"], total):
                 if most := split.focus(int(row["weeks"])):
                     name = f"focus_{split.kind}"
                     focus = {name: most[0], f"{name}_cases": most[1]} | focus

@@ -7,10 +7,10 @@ from fastapi import APIRouter, Response
 
 from lagebild import Choices, InputError, TradeOffs
 from lagebild.api import examples
-from lagebild.api.decisions import FEWER_SAMPLES, PLAN_WEEKS
+from lagebild.core.data.forecast import FEWER_SAMPLES, PLAN_WEEKS
 from lagebild.present import advice
 from lagebild.present.charts import front as scatter
-from lagebild.present.texts import catalog
+from lagebild.present.texts import CATALOG
 from lagebild.web import sharing
 from lagebild.web.downloads import TableFormat
 from lagebild.web.pages import frame
@@ -69,7 +69,7 @@ def _fields(view: Selection, prefix: str, names: tuple[str, ...]) -> dict[str, A
 
 def _choices(offers: list[dict[str, Any]], caps: dict[str, Any], hold: bool) -> Choices:
     if not offers:
-        message = catalog()["trade_offs.no_measure"]
+        message = CATALOG["trade_offs.no_measure"]
         raise InputError(message.en, message.de)
     values: dict[str, Any] = {"measure": offers, "caps": caps, "hold_contacts": hold}
     return Choices(**values)
