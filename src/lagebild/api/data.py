@@ -20,6 +20,7 @@ from lagebild.api.context import Context, planning_of, scenario_of
 from lagebild.api.query import SPLITS, DataQuery, ForecastOptions
 from lagebild.core.data import calendar
 from lagebild.core.data.calendar import WeekEnd
+from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.forecast import (
     FEWER_SAMPLES,
     FORECAST_WEEKS,
@@ -33,6 +34,7 @@ from lagebild.core.epi import profiles
 from lagebild.core.epi.planning import Planning
 from lagebild.core.geo import germany
 from lagebild.core.geo.regions import LEVELS, Level, Region
+from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.workers import Progress, quiet
 from lagebild.decide.scenario_file import Scenario
 from lagebild.estimate.delays import MAX_DELAY
@@ -95,7 +97,7 @@ class Data:
             `location, name, level, parent`.
         """
         chosen = [self._data.regions.find(name) for name in several(region)]
-        return _region_table(chosen or self._data.covered)
+        return _region_table(chosen) if chosen else _covered(self._data).clone()
 
     def neighbours(self, region: str) -> pl.DataFrame:
         """List the regions with which one has most commuters, the closest first.
@@ -873,6 +875,11 @@ class Data:
         return api.decisions.trade_offs(
             query, options, choices, planning_of(planning), plans, progress
         )
+
+
+@cached()
+def _covered(data: Dataset) -> pl.DataFrame:
+    return _region_table(data.covered)
 
 
 def _region_table(regions: Sequence[Region]) -> pl.DataFrame:

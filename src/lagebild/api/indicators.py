@@ -1,12 +1,15 @@
 """Indicators that the pages derive from the tables of `Data`. None of these names is public."""
 
+import math
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 import polars as pl
 
+from lagebild.api.arguments import Names, several
 from lagebild.api.data import Data
+from lagebild.api.query import SPLITS, DataQuery
 from lagebild.core.data import dataset
 from lagebild.core.data.calendar import WEEK
 from lagebild.core.data.forecast import FORECAST_WEEKS
@@ -30,6 +33,19 @@ def incidence(cases: pl.Expr) -> pl.Expr:
 def offers(data: Data, as_of: date) -> set[str]:
     """Return the targets that `data` count, and `profile` if the disease has one on `as_of`."""
     return {*data._data.targets, *["profile"] * bool(data._context.profile(as_of))}
+
+
+def table_size(data: Data, region: Names, level: Names, as_of: str | None, by: Names) -> int:
+    """Count the regions times days and groups that a method of `data` gives for these arguments."""
+    query = DataQuery(data._context, region, level, as_of)
+    with listening():  # the analysis will warn
+        size = len(query.regions()) * len(query.days)
+    return size * math.prod(len(data._data.groups(SPLITS[name])) or 1 for name in several(by))
+
+
+def dates(data: Data) -> int:
+    """Return how many days or weeks the counts in `data` span."""
+    return (data.newest_day - data._data.first_day).days // (7 if data._data.is_weekly() else 1)
 
 
 def with_infections(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
 from lagebild.core.data.arrays import Bools
@@ -9,6 +10,7 @@ from lagebild.core.data.arrays import Bools
 
 def column(flags: Mapping[str, Bools]) -> pl.Series:
     """Return for each row the names of its `flags`, given as masks, separated by spaces."""
-    table = pl.DataFrame({name: values.ravel() for name, values in flags.items()})
-    names = (pl.when(name).then(pl.lit(name)) for name in flags)
-    return table.select(flags=pl.concat_str(names, separator=" ", ignore_nulls=True)).to_series()
+    bits = sum(values.ravel().astype(np.int64) << n for n, values in enumerate(flags.values()))
+    kinds, kind = np.unique(bits, return_inverse=True)
+    names = [" ".join(name for n, name in enumerate(flags) if k >> n & 1) for k in kinds.tolist()]
+    return pl.Series("flags", names, pl.String).gather(kind)

@@ -15,7 +15,7 @@ from lagebild.web import assets, background, changes, decisions, hindsight, page
 from lagebild.web.guard import HEALTH, Access, Guard
 from lagebild.web.pages import frame
 from lagebild.web.queries import ErrorReply
-from lagebild.web.request_limits import Busy
+from lagebild.web.request_limits import IN_TIME, Busy
 from lagebild.web.state import State, language
 from lagebild.web.update import Update
 from lagebild.web.uploads import Uploads
@@ -38,9 +38,14 @@ def create(state: State, access: Access) -> FastAPI:
     app.state.uploads, app.state.update = Uploads(), Update()
     app.state.jobs = background.Jobs()
     for api in (routes, hindsight, decisions, changes, background):
-        app.include_router(api.router, prefix="/api", responses={"4XX": {"model": ErrorReply}})
+        app.include_router(
+            api.router,
+            prefix="/api",
+            responses={"4XX": {"model": ErrorReply}},
+            dependencies=[] if api is changes else [IN_TIME],  # uploads are limited by their size
+        )
     for page in pages.ALL:
-        app.include_router(page.router, include_in_schema=False)
+        app.include_router(page.router, include_in_schema=False, dependencies=[IN_TIME])
     app.add_api_route(HEALTH, _health)
     app.add_api_route("/static/vega.js", _vega, include_in_schema=False)
     app.mount("/static", assets.Assets(directory=assets.FOLDER))

@@ -124,6 +124,11 @@ class Jobs:
         with self._lock:
             return next((job for job in self._jobs.values() if job.id == id), None)
 
+    def forget_finished(self) -> None:
+        """Drop the results, which would keep replaced data in memory."""
+        with self._lock:
+            self._jobs = {key: job for key, job in self._jobs.items() if not job.future.done()}
+
     def cancel_all(self) -> None:
         """Cancel every job. One that runs stops at its next step."""
         with self._lock:

@@ -5,12 +5,15 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from lagebild import Data
+from lagebild.api.indicators import dates, table_size
 from lagebild.api.methods import DEFAULT, MethodName, TargetName
 from lagebild.core.data.calendar import WeekEnd
-from lagebild.core.data.forecast import FORECAST_WEEKS, SAMPLES
+from lagebild.core.data.forecast import FORECAST_WEEKS, QUANTILES, SAMPLES
 from lagebild.core.geo.regions import Level
+from lagebild.core.runtime import limits
 from lagebild.core.runtime.errors import Language
-from lagebild.web.request_limits import MOST_SAMPLES, check_days
+from lagebild.web.request_limits import MOST_SAMPLES, check_days, check_rows, check_work
 
 
 class DiseaseQuery(BaseModel):
@@ -47,16 +50,32 @@ class AnalysisQuery(RegionsQuery, AsOfQuery):
         others = {"disease", "lang", "difference", "cumulative_difference"}
         return self.model_dump(exclude=others, exclude_none=True)
 
+    def size(self, data: Data) -> int:
+        """Return how many regions of `data` are asked for, times as-of days and groups."""
+        options = self.options()
+        return table_size(data, self.region, self.level, self.as_of, options.get("by"))
+
+    def check_size(self, data: Data, runs: int = 1) -> None:
+        """Refuse the request if so many `runs` of it on `data` would be too much work."""
+        check_rows(runs * self.size(data))
+
 
 class GroupedQuery(AnalysisQuery):
     by: list[Literal["age", "sex"]] = Field([], description="age or sex. Repeatable.")
 
 
-class SeriesQuery(GroupedQuery):
+class HistoryQuery(GroupedQuery):
+    """What the routes share that give a row for each past day."""
+
+    def check_size(self, data: Data, runs: int = 1) -> None:
+        super().check_size(data, runs * dates(data))
+
+
+class SeriesQuery(HistoryQuery):
     weekly: bool = Field(False, description="Sum whole weeks, up to Sunday.")
 
 
-class RtQuery(GroupedQuery):
+class RtQuery(HistoryQuery):
     method: Literal["cori", "ratio"] = Field("cori", description="cori or ratio.")
     si_mean: float | None = Field(None, description="Mean serial interval in days.")
     si_sd: float | None = Field(None, description="Its standard deviation.")
@@ -95,6 +114,11 @@ class HorizonQuery(AnalysisQuery):
     week_end: WeekEnd | None = Field(None, description="sunday or saturday. Default: as the data.")
     samples: int = Field(SAMPLES, le=MOST_SAMPLES, description="Number of sample paths.")
     seed: int = Field(0, description="The same input and seed give the same output.")
+
+    def check_size(self, data: Data, runs: int = 1) -> None:
+        if 0 < self.weeks <= limits.WEEKS:  # others get their own error
+            check_work(runs * self.size(data) * self.weeks * self.samples)
+            super().check_size(data, runs * self.weeks * len(QUANTILES))
 
 
 class ForecastQuery(HorizonQuery):

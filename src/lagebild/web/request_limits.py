@@ -2,18 +2,21 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from threading import BoundedSemaphore
 
 from fastapi import Depends
 
 from lagebild.core.data import calendar
 from lagebild.core.runtime.errors import InputError
+from lagebild.core.runtime.limits import check_time
 from lagebild.core.runtime.workers import Progress
 
 MOST_SAMPLES = 5000
 MOST_SECONDS = 180
 _MOST_DAYS = 120  # in a range of as-of days
 _MOST_WORK = 2 * 10**7  # runs times places, weeks and paths
+_MOST_ROWS = 2 * 10**6
 _turns = BoundedSemaphore(4)
 
 
@@ -53,6 +56,14 @@ def limited() -> Progress:
     return check
 
 
+async def _in_time() -> None:
+    """Stop a request's analyses after `MOST_SECONDS`. Being async, it shares the route's context."""
+    check_time.set(partial(limited(), 0, 1))
+
+
+IN_TIME = Depends(_in_time)
+
+
 def check_days(as_of: str | None) -> None:
     """Refuse `as_of` if it is a range of too many days."""
     if as_of and len(calendar.parse_days(as_of)) > _MOST_DAYS:
@@ -62,6 +73,12 @@ def check_days(as_of: str | None) -> None:
 def check_work(work: int) -> None:
     """Refuse too much `work`: regions times weeks, times runs and paths or a model's columns."""
     if work > _MOST_WORK:
+        raise _too_much()
+
+
+def check_rows(rows: int) -> None:
+    """Refuse a table that may have too many `rows` for one reply."""
+    if rows > _MOST_ROWS:
         raise _too_much()
 
 

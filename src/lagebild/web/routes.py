@@ -86,6 +86,7 @@ def situation(request: Request, query: Annotated[queries.GroupedQuery, Query()])
 def overview(request: Request, query: Annotated[queries.AnalysisQuery, Query()]) -> TableReply:
     """The last week of every disease: disease, location, date, cases, expected, trend, level."""
     data, where = data_of(request, query), query.options()
+    request_limits.check_rows(_of_all_diseases(request, query))
     rows = week.table(state_of(request).collection(), query.region, query.level, where.get("as_of"))
     reply = table_of(request, data, rows.filter(disease=query.disease) if query.disease else rows)
     return reply.model_copy(update={"disease": query.disease or "all"})
@@ -95,6 +96,7 @@ def overview(request: Request, query: Annotated[queries.AnalysisQuery, Query()])
 def signals(request: Request, query: Annotated[queries.SignalsQuery, Query()]) -> TableReply:
     """Unusually high counts: disease, location, date, cases, expected, upper, score, alarm."""
     collection, options = state_of(request).collection(), query.options()
+    request_limits.check_rows(_of_all_diseases(request, query))
     days, wants_all = collection.days(options.pop("as_of", None)), options.pop("all")
     options["single_case"] = query.single_case or None
     rows = collection.signals(only=query.disease, **options).table(days, all=wants_all)
@@ -118,6 +120,7 @@ def nowcast(request: Request, query: Annotated[queries.NowcastQuery, Query()]) -
 def forecast(request: Request, query: Annotated[queries.ForecastQuery, Query()]) -> TableReply:
     """The forecast as 23 quantiles for each region, target and week, in the hubverse's layout."""
     data = data_of(request, query)
+    query.check_size(data)
     result = data.forecast(**query.options())
     return table_of(request, data, result.table(), result.notices)
 
@@ -148,7 +151,9 @@ def capacity(request: Request, query: Annotated[queries.CapacityQuery, Query()])
 @router.get("/backtest", dependencies=[request_limits.TURN])
 def backtest(request: Request, query: Annotated[queries.BacktestQuery, Query()]) -> TableReply:
     """Scores of earlier forecasts: method, target, horizon, n, wis and more."""
-    return _answer(request, query, Data.backtest, progress=request_limits.limited())
+    data = data_of(request, query)
+    table = data.backtest(**query.options(), progress=request_limits.limited())
+    return table_of(request, data, table)
 
 
 @router.post("/scenario-file")
@@ -166,6 +171,7 @@ def scenario(
 ) -> TableReply:
     """The forecast table with the column scenario. The body lists scenario files as JSON."""
     data = data_of(request, query)
+    query.check_size(data, 1 + len(scenarios))
     result = data.scenario(*(Scenario(**plan) for plan in scenarios), **query.options())
     summed = query.cumulative_difference
     table = result.difference(cumulative=summed) if query.difference or summed else result.table()
@@ -177,11 +183,19 @@ def data_of(request: Request, query: queries.DiseaseQuery) -> Data:
     return state_of(request).data(query.disease)
 
 
+def _of_all_diseases(request: Request, query: queries.AnalysisQuery) -> int:
+    """Return how many rows are worked out for a `query`: every disease's in every region."""
+    collection = state_of(request).collection()
+    regions = sum(len(collection.dataset(name).regions) for name in collection.diseases)
+    return regions * len(collection.days(query.as_of))
+
+
 def _answer(
-    request: Request, query: queries.AnalysisQuery, method: Callable[..., pl.DataFrame], **more: Any
+    request: Request, query: queries.AnalysisQuery, method: Callable[..., pl.DataFrame]
 ) -> TableReply:
     data = data_of(request, query)
-    return table_of(request, data, method(data, **query.options(), **more))
+    query.check_size(data)
+    return table_of(request, data, method(data, **query.options()))
 
 
 def table_of(

@@ -1,4 +1,7 @@
-"""Sizes beyond which input is refused before memory is spent on it."""
+"""Sizes beyond which input is refused before memory is spent on it, and a limit on time."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
 
 from lagebild.core.runtime.errors import InputError
 
@@ -8,6 +11,8 @@ REGIONS = 20_000
 DAYS = 36_525
 WEEKS = 104
 SAMPLES = 100_000
+# Called before each result that will be cached is computed. It raises if the time is up.
+check_time: ContextVar[Callable[[], None]] = ContextVar("check_time", default=lambda: None)
 
 
 def check_range(option: str, value: float, lowest: float, highest: float) -> None:

@@ -58,7 +58,6 @@ def chart(
     t: Texts,
     table: pl.DataFrame,
     show: Show,
-    chosen: str,
     outlines_url: str,
     link: Callable[[str], str],
     history: Sequence[float] = (),
@@ -69,7 +68,6 @@ def chart(
         t: The language.
         table: Rows of `Data.situation`, with the columns of `api/indicators.py` that `show` needs.
         show: The indicator.
-        chosen: The key of the region that is outlined.
         outlines_url: The address of the boundaries as GeoJSON.
         link: Gives, for a region's key, the address that a click on it opens.
         history: Rising quantiles of the disease's earlier incidences, which give their classes.
@@ -90,7 +88,7 @@ def chart(
             value = t("common.span", low=low, high=high)
         key, tip = row["location"], f"{row['name']}: {value}"
         rows.append({"key": key, "label": label, "tip": tip, "url": link(key)})
-    return draw(t, rows, colours, (t(f"map.{show}"), t(f"map.{show}_unit")), chosen, outlines_url)
+    return draw(t, rows, colours, (t(f"map.{show}"), t(f"map.{show}_unit")), outlines_url)
 
 
 def draw(
@@ -98,7 +96,6 @@ def draw(
     rows: Sequence[Mapping[str, str]],
     colours: Mapping[str, str],
     titles: tuple[str, str | None],
-    chosen: str,
     outlines_url: str,
 ) -> style.Spec:
     """Map regions that are sorted into classes.
@@ -108,7 +105,6 @@ def draw(
         rows: For each region its `key`, its class's `label`, a `tip` and the `url` that it opens.
         colours: Each label's colour.
         titles: That of the map, for screen readers, and that of its legend.
-        chosen: The key of the region that is outlined.
         outlines_url: The address of the boundaries as GeoJSON.
     """
     outlines = style.outlines(outlines_url)
@@ -122,16 +118,23 @@ def draw(
         href=field("url:N"),
         **style.TIP,
     )
-    is_chosen = {"filter": field("properties.location", equal=chosen)}
-    edge = mark("geoshape", fill=None, strokeJoin="round", aria=False)
-    edges = [
-        layer(outlines, edge | {"stroke": tone, "strokeWidth": width}, is_chosen)
-        for tone, width in (("white", 5), (style.INK, 2))  # seen on any ground
-        if any(row["key"] == chosen for row in rows)
-    ]
-    spec = style.finish([ground, regions, *edges], t, titles[0], projection={"type": "mercator"})
+    spec = style.finish([ground, regions], t, titles[0], projection={"type": "mercator"})
     spec["config"]["legend"] |= {"symbolStrokeColor": style.BORDER, "symbolStrokeWidth": 0.5}
     return spec
+
+
+def with_outline(spec: style.Spec, key: str) -> style.Spec:
+    """Return the map `spec` with the region of this `key` outlined, if it shows that region."""
+    regions = spec["layer"][-1]
+    if all(row["key"] != key for row in regions["transform"][0]["from"]["data"]["values"]):
+        return spec
+    is_chosen = {"filter": field("properties.location", equal=key)}
+    edge = mark("geoshape", fill=None, strokeJoin="round", aria=False)
+    edges = [
+        layer(regions["data"], edge | {"stroke": tone, "strokeWidth": width}, is_chosen)
+        for tone, width in (("white", 5), (style.INK, 2))  # seen on any ground
+    ]
+    return spec | {"layer": [*spec["layer"], *edges]}
 
 
 def _colours(t: Texts, classes: _Classes | None) -> dict[str, str]:

@@ -104,4 +104,5 @@ def places(
         tip = f"{name}: {', '.join(diseases[key]) or label}"
         rows.append({"key": key, "label": label, "tip": tip, "url": link(key)})
     colours = {t(f"signals.map_{kind}"): colour for kind, colour in _CLASSES.items()}
-    return choropleth.draw(t, rows, colours, (t("signals.map"), None), chosen, outlines_url)
+    spec = choropleth.draw(t, rows, colours, (t("signals.map"), None), outlines_url)
+    return choropleth.with_outline(spec, chosen)

@@ -17,8 +17,8 @@ def chart(view: RegionView) -> dict[str, Any] | None:
     if not (shapes := [shape for shape in outlines if shape["properties"]["location"] in keys]):
         return None
     history = incidence_classes(data, finest, view.as_of)
-    spec = choropleth.chart(view.t, table, "incidence", view.key, "", lambda key: "", history)
-    spec.pop("data", None)
+    spec = choropleth.chart(view.t, table, "incidence", "", lambda key: "", history)
+    spec = choropleth.with_outline(spec, view.key)
     for layer in spec["layer"]:
         layer["data"] = {"values": shapes}
         encoding = layer.get("encoding", {})

@@ -5,7 +5,10 @@ from functools import cache
 from pathlib import Path
 
 from lagebild.core.data.dataset import Dataset
+from lagebild.core.data.source import About
 from lagebild.core.epi.profiles import Profile
+
+ABOUT = About("demo", credit="lagebild (Demo)", name="demo", digest="demo")
 
 
 @cache
@@ -14,14 +17,9 @@ def epidemic() -> Profile:
     return Profile.read(Path(__file__).with_name("profile.toml"))
 
 
-from lagebild.core.data.source import About
-
-ABOUT = About("demo", credit="lagebild (Demo)", name="demo", digest="demo")
-
-
 def profile_for(data: Dataset, day: date) -> Profile | None:
     """Return that profile if `data` are those counts and it holds on the `day`, or else None."""
-    if not any(source.about.format == "demo" for source in data.sources):
+    if not any(source.about.format == ABOUT.format for source in data.sources):
         return None
     profile = epidemic()
     return profile if data.disease == profile.disease and day >= profile.valid_from else None

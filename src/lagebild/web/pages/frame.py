@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from lagebild.api import indicators
 from lagebild.api.collection import Collection
@@ -38,7 +40,9 @@ _templates = Environment(
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
+    auto_reload=False,
 )
+_templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 _templates.globals["offices"] = germany.offices
 
 
@@ -60,6 +64,7 @@ def render(page: str, view: Selection, disease: str = "", /, **content: Any) -> 
     links = {name: view.link(path, **other) for name, path in PAGES.items()}
     links["overview"] = view.link("overview", disease=None)
     content.setdefault("profile", view.data.assumptions(as_of=view.as_of).to_dicts())
+    choices = _choices(view)
     return bare(
         page,
         view.request,
@@ -68,7 +73,8 @@ def render(page: str, view: Selection, disease: str = "", /, **content: Any) -> 
         links=links,
         unoffered=() if has_profile else _NEED_PROFILE,
         translated=view.here(path=PAGES.get(page), lang=view.t.other),
-        choices=_choices(view),
+        choices=choices,
+        region_options=Markup().join(map(_option, choices.items())),
         diseases=_diseases(view),
         **content,
     )
@@ -102,6 +108,11 @@ def part(name: str, /, **content: Any) -> str:
 def _choices(view: Selection) -> dict[str, str]:
     """Return by key the names that the search box offers. One that is not unique gets its key."""
     return {view.key: view.name} | _regions(view.state.collection())
+
+
+@lru_cache(maxsize=4096)
+def _option(choice: tuple[str, str]) -> Markup:
+    return Markup('<option value="{1}" data-key="{0}">').format(*choice)
 
 
 @cached()
