@@ -57,7 +57,7 @@ def limited() -> Progress:
 
 
 async def _in_time() -> None:
-    """Stop a request's analyses after `MOST_SECONDS`. Being async, it shares the route's context."""
+    """Stop a request's work after `MOST_SECONDS`. Being async, it shares the route's context."""
     check_time.set(partial(limited(), 0, 1))
 
 
