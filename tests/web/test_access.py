@@ -106,6 +106,13 @@ def test_jobs_are_bounded_and_can_be_cancelled():
     assert jobs.result(0, lambda tell: 42, 30) == 42
 
 
+def test_a_job_that_is_cancelled_while_it_looks_stays_cancelled():
+    queue = job_queue.JobQueue()
+    job = background.Job(queue, queue.join("Ada"))
+    job.future.running = lambda: setattr(job, "cancelled", True) or True
+    assert job.is_dropped()
+
+
 def test_a_short_job_passes_a_long_one_and_users_take_turns(monkeypatch):
     queue, now = job_queue.JobQueue(), [0]
     monkeypatch.setattr(job_queue, "time", SimpleNamespace(monotonic=lambda: now[0]))

@@ -44,7 +44,8 @@ class Job:
 
     def is_dropped(self) -> bool:
         """Tell whether it is cancelled, as it is if it has not begun and no page asks for it."""
-        self.cancelled |= not self.future.running() and time.monotonic() > self.wanted_until
+        if not self.future.running() and time.monotonic() > self.wanted_until:
+            self.cancelled = True  # `|=` could overwrite another thread's cancelling
         return self.cancelled
 
     def tell(self, done: int, total: int) -> None:
