@@ -65,17 +65,24 @@ class ChainLadder:
         """
         counts = self._triangle.counts[vintage]
         counts = np.pad(counts, ((ahead, 0), (0, 0)), constant_values=np.nan)
-        rates = self._rates.at(vintage) * self._triangle.revised
+        up, down = self._rates.at(vintage).swapaxes(0, 1)
+        congestion = self._rates.congestion[vintage] * self._triangle.revised
+        net, both, stages = up - down, up + down, {}
         (grown, in_full), moved = np.ones((2, *counts.shape)), np.zeros(counts.shape)
-        stages = {}
+        grown = in_full if self._wanted == self._ages else grown
         for step in range(self._ages):
-            congestion = self._rates.congestion[vintage, : self._ages - step]
-            up, down = rates[step % len(rates), :, step:] * congestion
-            factor, wanted = (1 + up - down).clip(0.1), max(self._wanted - step, 0)
-            in_full[ahead : ahead + len(factor)] *= factor
-            young = slice(ahead, ahead + wanted)
-            moved[young] += grown[young] * (up + down)[:wanted]
-            grown[young] *= factor[:wanted]
+            ages, wanted = self._ages - step, max(self._wanted - step, 0)
+            young, factor = (
+                slice(ahead, ahead + wanted),
+                net[step % len(net), step:] * congestion[:ages],
+            )
+            np.maximum(np.add(factor, 1, out=factor), 0.1, out=factor)
+            moved[young] += (
+                both[step % len(net), step : step + wanted] * congestion[:wanted] * grown[young]
+            )
+            in_full[ahead : ahead + ages] *= factor
+            if grown is not in_full:
+                grown[young] *= factor[:wanted]
             if step + 1 in later:
                 stages[step + 1] = grown.copy(), moved.copy()
         missing = np.isnan(counts)
@@ -94,7 +101,7 @@ class _DailyRates:
     """Revisions of daily counts, summed over the vintages with the same weekday."""
 
     def __init__(self, triangle: Triangle, ages: int) -> None:
-        self.congestion = _caseload(triangle)[:, :ages] ** _CONGESTION
+        self.congestion = _congestion(triangle, ages)
         before, after = lag(triangle.counts, 1)[:, :ages], triangle.counts[:, 1 : ages + 1]
         usable = ~np.isnan(before + after) & _regular(triangle)[:, None, None] & triangle.revised
         base = np.where(usable, before.clip(0) * lag(self.congestion, 1), 0)
@@ -103,7 +110,9 @@ class _DailyRates:
         self._long, self._short = (discounted(parts, memory, 7) for memory in _MEMORY)
         # Early in an outbreak, the few cases of old dates say little about today's many.
         for base in (self._long[:, 0], self._short[:, 0]):
-            np.maximum(base, _MIN_EXPOSURE * np.maximum.accumulate(base, axis=1), out=base)
+            most = base[:, 0].copy()
+            for age in base.swapaxes(0, 1):
+                np.maximum(age, _MIN_EXPOSURE * np.maximum(most, age, out=most), out=age)
 
     def at(self, vintage: int) -> Float[Floats, "weekday sign age region"]:
         """Return the shares that are added and withdrawn, from the next vintage's weekday on."""
@@ -154,12 +163,11 @@ def _weighted_median(values: Floats, weights: Floats) -> Floats:
     return np.asarray(np.take_along_axis(values, np.take_along_axis(order, middle, 0), 0)[0])
 
 
-def _caseload(triangle: Triangle) -> Float[Floats, "vintage age region"]:
-    """Return the reports of the week before each count's date, as they were known then."""
-    vintages, ages, _ = triangle.counts.shape
+def _congestion(triangle: Triangle, ages: int) -> Float[Floats, "vintage age region"]:
+    """Return a power of the reports of the week before each count's date, as known then."""
     weeks = np.nansum(triangle.counts[:, 1 : 1 + triangle.cycle].clip(0), axis=1) + 20
-    first = np.argmax(triangle.appeared)
-    return np.asarray(weeks[np.subtract.outer(np.arange(vintages), np.arange(ages)).clip(first)])
+    then = np.subtract.outer(np.arange(len(weeks)), np.arange(ages))
+    return np.asarray((weeks**_CONGESTION)[then.clip(np.argmax(triangle.appeared))])
 
 
 def _regular(triangle: Triangle) -> Bool[Bools, " vintage"]:
@@ -192,8 +200,9 @@ def _rescaled(rates: Floats, sums: Floats, prior_count: float) -> Floats:
         older = 7 * uniform_filter1d(values[:, 2:], 7, axis=1, mode="constant").clip(0)
         return np.concatenate([values[:, :2], older], axis=1)
 
-    seen, expected = nearby(sums[:, 1:].sum(axis=0)), nearby((rates * sums[:, :1]).sum(axis=0))
-    return np.asarray(rates * (seen + prior_count) / (expected + prior_count))
+    seen = nearby(sums[:, 1:].sum(axis=0))
+    expected = nearby(np.einsum("wsar,war->sar", rates, sums[:, 0]))
+    return np.asarray(rates * ((seen + prior_count) / (expected + prior_count)))
 
 
 def _final(counts: Floats, share: Floats, cycle: int) -> Float[Floats, "age region"]:

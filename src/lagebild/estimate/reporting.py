@@ -10,6 +10,7 @@ from lagebild.core.geo.regions import Regions
 
 _SILENT_DAYS = 3  # a weekend without reports is no gap
 SILENT_CASES = 20  # that a run of zeros must be short of, to be more than chance
+_ENOUGH = SILENT_CASES - 1e-6  # a week's days add up to its count only to rounding
 _PATTERN_DAYS = 14  # before a gap, that say what to expect in it
 _BACKLOG_DAYS = 3  # after a gap, on which its backlog may come
 _BATCH_CASES = 50
@@ -81,24 +82,22 @@ def _neighbours(values: Floats, regions: Regions) -> Floats:
 
 def _silences(values: Floats) -> Int[Ints, "3 run"]:
     """Return the region, start and end of each run of zero or missing days that may be a gap."""
-    is_missing = np.isnan(values)
-    silent = np.zeros((values.shape[1], len(values) + 2), bool)
-    first = np.where(
-        is_missing.all(axis=0), len(values), is_missing.argmin(axis=0) if len(values) else 0
-    )
-    silent[:, 1:-1] = ~(values > 0).T & (np.arange(len(values)) >= first[:, None])
-    regions, edges = np.divmod(np.flatnonzero(silent[:, 1:] != silent[:, :-1]), len(values) + 1)
-    runs = np.array([regions[::2], edges[::2], np.minimum(edges[1::2], edges[::2] + _LONGEST_GAP)])
-    if not runs.size:
-        return runs
+    series = np.full((values.shape[1], len(values) + 2), np.nan)  # with a day added at each end
+    series[:, 1:-1] = values.T
+    is_missing = np.isnan(series)
+    silent = ~(series > 0) & np.logical_or.accumulate(~is_missing, axis=1)
+    silent[:, -1] = False
+    edges = (np.flatnonzero(np.diff(silent.ravel())) + 1).reshape(-1, 2)
+    edges[:, 1] = np.minimum(edges[:, 1], edges[:, 0] + _LONGEST_GAP)
 
-    def within(daily: Floats | Bools) -> Floats:
-        cells = (runs[0] * len(values) + runs[1:]).T.ravel()
-        return np.add.reduceat(np.append(daily.T, 0.0), cells)[::2]
-
-    usual = np.fmax(np.fmin(lag(values, 7), lag(values, 14)), 0)
-    long = (runs[2] - runs[1] >= _SILENT_DAYS) & (within(usual) >= SILENT_CASES / 2)
-    return runs[:, long | (within(is_missing) > 0)]
+    usual = np.zeros(series.shape)
+    usual[:, 7:14] = series[:, :-7][:, :7]
+    np.fmin(series[:, 7:-7], series[:, :-14], out=usual[:, 14:])
+    due = np.add.reduceat(np.fmax(usual, 0, out=usual).ravel(), edges.ravel())[::2]
+    long = (edges[:, 1] - edges[:, 0] >= _SILENT_DAYS) & (due >= _ENOUGH / 2)
+    edges = edges[long | np.logical_or.reduceat(is_missing.ravel(), edges.ravel())[::2]]
+    regions, days = np.divmod(edges.T - 1, series.shape[1])
+    return np.array([regions[0], *days])
 
 
 def _rounds(runs: Int[Ints, "3 run"]) -> list[Int[Ints, "3 run"]]:
@@ -128,8 +127,8 @@ def _fill(
     counts, expected = values[days, regions], _expected(values, neighbours, regions, days)
     missing, zeros = np.isnan(counts) & inside, (counts == 0) & inside
     silent = (expected * zeros).sum(axis=0) * (zeros.sum(axis=0) >= _SILENT_DAYS)
-    is_imputed, wanted = missing.any(axis=0) & (silent < SILENT_CASES), (expected * inside).sum(0)
-    is_gap = ~is_imputed & (wanted >= SILENT_CASES)
+    is_imputed, wanted = missing.any(axis=0) & (silent < _ENOUGH), (expected * inside).sum(0)
+    is_gap = ~is_imputed & (wanted >= _ENOUGH)
 
     excess = np.fmax(counts - expected, 0) * after
     backlog = excess.sum(axis=0)

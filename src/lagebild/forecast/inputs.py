@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 from jaxtyping import Bool, Float, Int
 
-from lagebild.core.data import counts
-from lagebild.core.data.arrays import Bools, Floats, Ints, carry_forward, lag, last_row
+from lagebild.core.data import aggregation, counts
+from lagebild.core.data.arrays import Bools, Floats, Ints, carry_forward, lag, last_known, last_row
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel
 from lagebild.core.epi.targets import TARGETS
@@ -91,11 +91,14 @@ def _usual_zeros(panel: Panel, gap: Bool[Bools, "day region"]) -> Bool[Bools, "d
 
     Counts that are scaled up from a small sample do.
     """
-    believed, limits = np.zeros(gap.shape, bool), config.Inputs
-    for column in np.flatnonzero((gap & panel.weekly).any(axis=0)):
-        weeks = panel.values[:, column]
-        drops = np.nan_to_num(lag(weeks, 7) * (weeks == 0))[-limits.drops_within :]
-        before = carry_forward(np.where(weeks > 0, weeks, np.nan), len(weeks))
-        is_usual = (weeks == 0) & (before <= limits.drop_ratio * np.sort(drops)[-limits.drops])
-        believed[:, column] = np.convolve(is_usual, np.ones(7))[6:] > 0
-    return believed & gap & panel.weekly
+    is_asked, limits = gap & panel.weekly, config.Inputs
+    if not is_asked.any():
+        return is_asked
+    rows = np.flatnonzero(~np.isnan(panel.values).all(axis=1))
+    weeks, recent = panel.values[rows], panel.values[-limits.drops_within - 7 :]
+    drops = np.nan_to_num(lag(recent, 7) * (recent == 0))[-limits.drops_within :]
+    last = last_known(np.where(weeks > 0, weeks, np.nan))
+    before = np.where(last < 0, np.nan, np.take_along_axis(weeks, last, axis=0))
+    is_usual = np.zeros(gap.shape, bool)
+    is_usual[rows] = (weeks == 0) & (before <= limits.drop_ratio * np.sort(drops, 0)[-limits.drops])
+    return aggregation.weeks_ending(is_usual) & is_asked

@@ -7,7 +7,7 @@ doi:10.1080/01621459.1989.10478852. A residual r at scale s weighs (Î½ + 1) / (Î
 import numpy as np
 from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, discounted, lag
+from lagebild.core.data.arrays import Floats, discounted, zero_filled
 from lagebild.forecast.config import HORIZONS, Regression
 
 
@@ -27,8 +27,8 @@ def robust_fit(
         prior: The coefficients' prior means.
         prior_sd: Their common prior standard deviation.
     """
-    usable = np.isfinite(response) & np.isfinite(features).all(axis=1) & (weight > 0)
-    features, response, weight = features[usable], response[usable], weight[usable]
+    if not (usable := np.isfinite(response + features.sum(axis=1)) & (weight > 0)).all():
+        features, response, weight = features[usable], response[usable], weight[usable]
     coefficients = prior
     for _ in range(Regression.iterations if len(response) else 0):
         residuals = response - features @ coefficients
@@ -58,15 +58,17 @@ def running_fit(
         prior_sd: Each coefficient's prior standard deviation.
     """
     weight = np.where(np.isfinite(response + features.sum(axis=1)), weight, 0)
-    features, response = np.nan_to_num(features), np.nan_to_num(response)
-    coefficients = np.broadcast_to(prior, features.shape)
+    features, response = zero_filled(features), zero_filled(response)
+    coefficients, rows = np.broadcast_to(prior, features.shape), discounted(weight, discount)
 
     def known(values: Floats) -> Floats:
-        return np.nan_to_num(lag(discounted(values, discount), ahead))
+        sums = np.zeros(values.shape)
+        sums[ahead:] = discounted(values[:-ahead], discount)
+        return sums
 
-    for _ in range(Regression.running_iterations):
+    for _ in range(Regression.running_iterations if weight.any() else 0):
         residuals = response - (features * coefficients).sum(axis=1)
-        sums = discounted(weight * abs(residuals), discount), discounted(weight, discount)
+        sums = discounted(weight * abs(residuals), discount), rows
         weighted = features * _reweighted(weight, residuals, *sums)[:, None]
         precision = known(weighted[:, :, None] * features[:, None]) + np.diag(prior_sd**-2.0)
         pull = known(weighted * response[:, None]) + prior / prior_sd**2

@@ -9,6 +9,8 @@ Floats: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.floating[Any]]]
 Bools: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.bool_]]
 Ints: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.int64]]
 
+_WIDE = 400  # values in a step, from which a loop over the steps is no slower than whole passes
+
 
 def lag(values: Floats, steps: int) -> Floats:
     """Shift `values` down by `steps` rows, with NaN in the rows that come free."""
@@ -33,6 +35,10 @@ def discounted(values: Floats, memory: float, stride: int = 1) -> Floats:
     `memory` is the discount factor, from 0 to 1, and `stride` is in rows.
     """
     sums = values.astype(np.float64)
+    if sums[:stride].size >= _WIDE:
+        for row in range(stride, len(sums), stride):
+            sums[row : row + stride] += memory * sums[row - stride : row][: len(sums) - row]
+        return sums
     while stride < len(sums):  # doubling the reach needs few passes
         sums[stride:] += memory * sums[:-stride]
         memory, stride = memory**2, 2 * stride

@@ -51,19 +51,25 @@ class Panel:
     def daily(self) -> Float[Floats, "day region"]:
         """Return the values with weekly counts spread smoothly over their days, sums kept."""
         values = self.values.copy()
-        for region in np.flatnonzero(self.weekly.any(axis=0)):
-            ends = np.flatnonzero(self.weekly[:, region] & ~np.isnan(values[:, region]))
-            for run in np.split(ends, np.flatnonzero(np.diff(ends) != 7) + 1):
-                values[run[0] - 6 : run[-1] + 1, region] = _disaggregate(self.values[run, region])
+        if not self.weekly.any() or not (ends := self.weekly & ~np.isnan(values)).any():
+            return values
+        regions, days = np.nonzero(ends.T)
+        follows = (np.diff(days) == 7) & (np.diff(regions) == 0)
+        split = _disaggregate(values[days, regions], follows)
+        values[days[:, None] + np.arange(-6, 1), regions[:, None]] = split
         return values
 
 
-def _disaggregate(weeks: Float[Floats, " week"]) -> Float[Floats, " day"]:
-    """Split weekly sums into days, log-linearly with the slope between the neighbouring weeks."""
-    logs = np.log(weeks.clip(0) + 1)
-    slope = np.gradient(logs) if len(weeks) > 1 else np.zeros(1)
+def _disaggregate(weeks: Float[Floats, " week"], follows: Bools) -> Float[Floats, "week 7"]:
+    """Split weekly sums into days, log-linearly with the slope between the neighbouring weeks.
+
+    `follows` marks, from the second week on, those that follow the one before without a gap.
+    """
+    steps = np.pad(np.diff(np.log(weeks.clip(0) + 1)) * follows, 1)
+    sides = np.pad(follows * 1, 1)
+    slope = (steps[1:] + steps[:-1]) / (sides[1:] + sides[:-1]).clip(1)
     shape = np.exp(slope[:, None] * np.arange(-3, 4) / 7)
-    return np.asarray((weeks[:, None] * shape / shape.sum(axis=1, keepdims=True)).ravel())
+    return np.asarray(weeks[:, None] * shape / shape.sum(axis=1, keepdims=True))
 
 
 def build(

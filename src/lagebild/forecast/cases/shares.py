@@ -49,25 +49,25 @@ def fit(
     states = smoothing.expected(overdispersion.state_sums(cases, state), total + 0 * cases, half)
     own = smoothing.expected(np.nan_to_num(cases), states, half)
     own *= (total / own.sum(1, keepdims=True)).clip(1 / Shares.max_rescaling, Shares.max_rescaling)
-    people = np.broadcast_to(population, cases.shape)
+    people = population[None]
     state_people = overdispersion.state_sums(people, state)
     of_states = _features(np.log(states / total), state_people / population.sum())
     of_regions = _features(np.log(own / states), people / state_people.clip(1))
-    series = np.stack([*of_states, *of_regions], axis=-1), cases, own, total
-    features, observed, past, sums = (values[-Shares.training_weeks :] for values in series)
+    observed, past, sums = (values[-Shares.training_weeks :] for values in (cases, own, total))
+    features = np.array([values[-len(past) :] for values in (*of_states, *of_regions)])
 
     for index, ahead in enumerate(range(1, HORIZONS + 1)):
-        then, unchanged = features[:-ahead], past[:-ahead] * sums[ahead:] / sums[:-ahead]
+        then, unchanged = features[:, :-ahead], past[:-ahead] * sums[ahead:] / sums[:-ahead]
         moved = np.log((observed[ahead:] + 0.5) / (unchanged + 0.5)).ravel()
-        recency = regression.recency(len(then), Shares.half_life)[:, None]
+        recency = regression.recency(len(unchanged), Shares.half_life)[:, None]
         weight = (recency * unchanged / (unchanged + half) / ahead).ravel() / Shares.regions_per_row
         prior = np.tile([Shares.momentum, 0, *np.multiply(Shares.reversion, ahead), 0], 2)
-        rows = then.reshape(-1, len(prior))
+        rows = then.reshape(len(prior), -1).T
         fitted = regression.robust_fit(rows, moved, weight, prior, Shares.prior_sd)
-        expected = unchanged * np.exp(then @ fitted)
+        expected = unchanged * np.exp(rows @ fitted).reshape(unchanged.shape)
         components = overdispersion.fit(observed[ahead:], expected, state, ahead)
 
-        change[index] = (features[-1] @ fitted).clip(-Shares.max_change, Shares.max_change)
+        change[index] = (fitted @ features[:, -1]).clip(-Shares.max_change, Shares.max_change)
         variance = components.of_region(own[-1] * np.exp(change[index] + growth[index]))
         state_sd[index], own_sd[index] = np.sqrt(components.state), np.sqrt(variance)
         mean = own[-1] @ np.exp(change[index] + (variance + components.state) / 2)
@@ -78,7 +78,7 @@ def fit(
 def _features(log_share: Floats, by_population: Floats) -> list[Floats]:
     """Return a share's last two moves, and its distances from two means and from per head."""
     move = np.nan_to_num(log_share - lag(log_share, 1)).clip(-Shares.max_move, Shares.max_move)
-    share, ones = np.exp(log_share), np.ones(log_share.shape)
+    share, ones = np.exp(log_share), np.ones((len(log_share), 1))
     means = [discounted(share, by) / discounted(ones, by) for by in Shares.usual_memories]
     per_head = np.nan_to_num(log_share - np.log(by_population.clip(1e-12)))
     distances, most = [*(log_share - np.log(mean) for mean in means), per_head], Shares.max_distance

@@ -59,7 +59,8 @@ def _errors(newest_first: Float[Floats, "week region"], ahead: int, levels: Floa
     errors = (newest_first[:-ahead] - newest_first[ahead:])[: config.Flat.weeks].ravel()
     if len(errors := errors[~np.isnan(errors)]) < config.Flat.min_errors:
         errors = config.Flat.prior_error * ahead * np.ones(1)
-    return np.asarray(np.quantile(np.concatenate([errors, -errors]), levels))
+    both = np.sort(np.concatenate([errors, -errors]))
+    return np.asarray(np.interp(levels, np.linspace(0, 1, len(both)), both))
 
 
 METHOD = Persistence()

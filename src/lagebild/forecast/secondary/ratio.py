@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, convolve, discounted, lag, rolling_sum
+from lagebild.core.data.arrays import Floats, convolve, discounted, lag, rolling_sum, zero_filled
 from lagebild.forecast import regression
 from lagebild.forecast.config import HORIZONS, Inputs, LateDeaths, Ratio
 from lagebild.forecast.observation import calendar_effects, overdispersion
@@ -49,32 +49,42 @@ def fit(
     unused = LateDeaths.unused_days - (len(group.reported) - len(group.daily))
     skip = max(min(unused, len(group.daily) - Inputs.min_days), 0) if group.by_report_date else 0
     end = len(group.daily) - skip
-    observed, effects = np.nan_to_num(group.daily[:end]), None
+    daily, effects = zero_filled(group.daily[:end]), None
     if stay:
         options = [care.stay_weights(days, stay) for days in Ratio.admission_lags]
+        total, observed = daily.sum(axis=1), daily[(end - 1) % 7 :: 7]
     else:
         options = list(map(care.delay_weights, (0,) if group.by_report_date else Ratio.event_lags))
         effects = calendar_effects.fit(group.daily, group.first, country)
-        observed = effects.without_holidays(observed, group.first)
+        total = effects.without_holidays(daily.sum(axis=1, keepdims=True), group.first)[:, 0]
+        observed = effects.weekly(daily, group.first)
+    cases = cases[: len(cases) - skip]
+    all_cases = cases.sum(axis=1, keepdims=True)
 
-    def load_of(values: Floats, weights: Floats) -> Floats:
-        load = convolve(values, weights)
-        return (load if stay else rolling_sum(load))[-len(group.daily) :][:end]
+    def total_load(weights: Floats) -> Floats:
+        load = convolve(all_cases, weights)[:, 0]
+        return (load if stay else rolling_sum(load))[-end:]
 
-    total, all_cases = observed.sum(axis=1), cases.sum(axis=1, keepdims=True)
-    scores = [_mean_change(total, load_of(all_cases, weights)[:, 0]) for weights in options]
+    scores = [_mean_change(total, total_load(weights)) for weights in options]
     # Where the data cannot tell, the middling delays count most.
     penalty = Ratio.edge_penalty * abs(np.arange(len(options)) - len(options) // 2)
     weights = np.average(options, axis=0, weights=(scores + penalty + 1e-6) ** -Ratio.power)
 
-    load = load_of(cases, weights)
-    course = drift.fit(
-        total, load.sum(axis=1), skip, is_occupancy=bool(stay), by_report_date=group.by_report_date
-    )
-    weeks = slice((end - 1) % 7 + (0 if stay or end % 7 == 0 else 7), None, 7)
-    relative, *sd = _regional(observed[weeks], (load * course.ratio[:, None])[weeks], group, skip)
+    kinds = {"is_occupancy": bool(stay), "by_report_date": group.by_report_date}
+    course = drift.fit(total, total_load(weights), skip, **kinds)
+    load = _weekly_load(cases, weights if stay else np.convolve(np.ones(7), weights), len(observed))
+    implied = load * course.ratio[::-7][: len(observed)][::-1, None]
+    relative, *sd = _regional(observed, implied, group, skip)
     ratio = course.ratio[-1] * relative
     return RatioModel(target, group, stay, effects, weights, load[-1], ratio, course, *sd)
+
+
+def _weekly_load(cases: Floats, weights: Floats, weeks: int) -> Float[Floats, "week region"]:
+    """Convolve daily `cases` with `weights`, on their last day and on those whole weeks before."""
+    ends = len(cases) - 7 * np.arange(weeks)[::-1]
+    days = (cases[max(end - len(weights), 0) : end] for end in ends)
+    backwards = weights[::-1].copy()
+    return np.array([backwards[-len(some) :] @ some for some in days])
 
 
 def _mean_change(observed: Floats, load: Floats) -> float:
