@@ -116,7 +116,7 @@ def loss(kind, out):
     region = past.largest_regions(DataQuery(context))[0]
     wave = problem.of(context.data, region, settings, context.required_profile(settings.end))
     point, forward = starts.scattered(wave)[0].vector, partial(likelihood.loss, problem=wave)
-    forward = partial(forward, scatter=np.full(2, 0.1))
+    forward = partial(forward, dispersion=np.full(2, 0.1))
     work = jax.jit(jax.grad(forward) if kind == "gradient" else forward)
     result = timed(lambda: np.asarray(work(point)), repeats=200)
     step = 1e-6 * np.random.default_rng(0).normal(size=len(point))

@@ -1,4 +1,4 @@
-"""Fits of small tables. They share one period, so that the model is compiled once."""
+"""Fits of small tables."""
 
 import gc
 import tomllib
@@ -7,15 +7,19 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 import fit_coverage
+import jax
+import jax.numpy as jnp
 import numpy as np
 import polars as pl
 import pytest
+from scipy import stats
 
 import lagebild
 from lagebild.api import past
 from lagebild.api.query import DataQuery
 from lagebild.estimate.curves import shapes
-from lagebild.estimate.fit import least_squares, posterior, table
+from lagebild.estimate.fit import hamiltonian, least_squares, posterior, table
+from lagebild.estimate.fit.coordinates import Coordinates
 from lagebild.estimate.fit.problem import Observations
 
 PERIOD = {"start": "2021-07-19", "end": "2021-09-12"}
@@ -35,6 +39,13 @@ def plain():
     days = [date(2021, 7, 5) + timedelta(int(day)) for day in DAYS]
     columns = {"date": days, "location": "town", "cases": CASES, "population": 300_000}
     return lagebild.load(pl.DataFrame(columns))
+
+
+@pytest.fixture(scope="module")
+def plain_fit(plain):
+    query = DataQuery(plain._context)
+    settings = past.settings(query.context, query.data.newest_day, PERIOD)
+    return past.fits(query, settings, lambda *_: None)[0]
 
 
 def row(rows, name):
@@ -138,14 +149,41 @@ def test_weekly_counts_give_contact_rates_and_nothing_about_testing(counts):
 
 
 @pytest.mark.slow
-def test_the_posterior_finds_the_weekday_effect_and_reports_its_checks(plain, monkeypatch):
+@pytest.mark.slow
+def test_the_sampler_draws_a_known_distribution_whatever_the_number_of_cores(monkeypatch):
+    def energy(z):
+        """The logarithm of a gamma variable of shape 3, and a narrow normal one that follows it."""
+        return jnp.exp(z[0]) - 3 * z[0] + (20 * (z[1] - z[0])) ** 2 / 2
+
+    sampler, found = hamiltonian.Sampler(energy), []
+    for cores, draws in (1, 10), (2, 500):
+        monkeypatch.setattr("lagebild.core.runtime.workers.cores", lambda n=cores: n)
+        found.append(posterior.chains(sampler, np.eye(2), 0, draws, lambda *_: None).points)
+    assert np.array_equal(found[0], found[1][:, :10])
+    first, second = found[1].reshape(-1, 2).T
+    assert stats.kstest(np.exp(first), stats.gamma(3).cdf).statistic < 0.04
+    assert stats.kstest(20 * (second - first), stats.norm.cdf).statistic < 0.04
+
+
+@pytest.mark.slow
+def test_the_samplers_coordinates_account_for_their_change_of_volume(plain_fit):
+    coordinates = Coordinates(plain_fit.problem, plain_fit.best.vector)
+    np.testing.assert_allclose(
+        coordinates.vector(coordinates.origin), plain_fit.best.vector, atol=1e-9
+    )
+    volume, excess = jax.jit(lambda point: coordinates.with_volume(point)[1]), []
+    nudges = 1e-6 * np.eye(len(coordinates.origin))
+    for shift in np.random.default_rng(0).normal(size=(4, len(nudges))) * [[0], [0.2], [0.5], [1]]:
+        point = coordinates.origin + shift
+        slopes = [coordinates.vector(point + h) - coordinates.vector(point - h) for h in nudges]
+        excess.append(np.linalg.slogdet(slopes)[1] - float(volume(point)))
+    assert np.ptp(excess) < 1e-4
+
+
+@pytest.mark.slow
+def test_the_posterior_finds_the_weekday_effect_and_reports_its_checks(plain_fit, monkeypatch):
     monkeypatch.setattr(posterior, "CHAINS", 2)
-    monkeypatch.setattr(posterior, "WARM_UP", 50)
-    monkeypatch.setattr(posterior, "_DEPTH", 4)
-    query = DataQuery(plain._context)
-    settings = past.settings(query.context, query.data.newest_day, PERIOD)
-    [fit] = past.fits(query, settings, lambda *_: None)
-    sampled = posterior.sample(fit, lambda *_: None, draws=200)
+    sampled = posterior.sample(plain_fit, lambda *_: None, draws=200)
     rows = table.parameters(sampled)
     sunday = row(rows, "reporting_sunday")
     assert sunday["lower"] < WEEKDAYS[6] < sunday["upper"] < 0.7
@@ -153,7 +191,7 @@ def test_the_posterior_finds_the_weekday_effect_and_reports_its_checks(plain, mo
     assert "not_mixed" not in sunday["flags"]
 
     apart = sampled.posterior.draws.copy()
-    apart[0, :, fit.problem.at.weekdays] += 0.2  # as if one chain had found another mode
+    apart[0, :, plain_fit.problem.at.weekdays] += 0.2  # as if one chain had found another mode
     stuck = replace(sampled, posterior=replace(sampled.posterior, draws=apart))
     sunday = row(table.parameters(stuck), "reporting_sunday")
     assert sunday["r_hat"] > 1.05

@@ -1,18 +1,18 @@
 """What must hold for any epidemic."""
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import sparse
 
 from lagebild.model import engine
-from lagebild.model.network import Links, Meetings, Network
 
 STEPS, PAST = 400, 20
 SHARE = st.floats(0, 1)
 
 
+@jax.jit
 def run(rate, detection, waning=0.0, **more):
     past = engine.exponential_past(jnp.array([1e-3]), 0.05, detection, step=1.0, steps=PAST)
     factor = jnp.asarray(rate).reshape(-1, 1)
@@ -40,25 +40,3 @@ def test_a_stronger_lasting_cut_never_raises_the_total_infected(rate, found, day
         for factor in (kept, kept * stronger)
     )
     assert strong <= weak + 1e-9
-
-
-@given(st.integers(0, 1000))
-def test_the_network_is_the_full_matrix_between_all_places_and_ages(seed):
-    rng, places, ages = np.random.default_rng(seed), 3, 2
-    people, ill = rng.random((2, places, ages, 1)) + 0.1
-    home, work = rng.random((2, places, 1, ages, ages))
-    goes = rng.dirichlet(np.ones(places), places)
-
-    def links(matrix):
-        rows = sparse.csr_array(matrix)
-        return Links(rows.data[None], rows.indices, rows.indptr)
-
-    one = np.ones((1, 1, 1, 1))
-    network = Network(
-        Meetings(home[None], one), Meetings(work[None], one), people, links(goes), links(goes.T)
-    )
-    share = goes[:, :, None] * people[:, None, :, 0] / (goes.T @ people[..., 0])  # home, work, age
-    matrix = np.einsum("pw,wab,qwb->paqb", goes, work[:, 0], share)
-    matrix += np.einsum("pq,pab->paqb", np.eye(places), home[:, 0])
-    expected = np.einsum("paqb,qbs->pas", matrix, ill)
-    np.testing.assert_allclose(network.force(jnp.asarray(ill), 0), expected)

@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 import polars as pl
-from jax import Array
 from jaxtyping import Float
 
+from lagebild.core.data.arrays import Floats
 from lagebild.estimate import flags
-from lagebild.estimate.fit import trajectory
+from lagebild.estimate.fit.compiled import CompiledModel
 from lagebild.estimate.fit.periods import LEAD
 from lagebild.estimate.fit.result import Fit
 from lagebild.estimate.fit.trajectory import PAST, STEP, FixedInputs
@@ -30,18 +29,16 @@ def table(fit: Fit, freeze: Mapping[str, date]) -> pl.DataFrame:
             Each is frozen by itself, and infections count from the earliest of the days.
     """
     problem, since = fit.problem, min(freeze.values())
-    counted = np.arange(problem.settings.days) >= problem.periods.row(since) - LEAD
-    spans = [
-        fit.interval(_log_ratio, problem.given, _frozen(fit, name, day), counted * 1.0)
-        for name, day in freeze.items()
-    ]
-    logs = np.array([(s.estimate[0], s.lower[0], s.upper[0]) for s in spans]).T
+    inputs = [problem.given, *(_frozen(fit, name, day) for name, day in freeze.items())]
+    models = [CompiledModel(given, len(fit.best.vector)) for given in inputs]
+    span = fit.interval(partial(_log_ratios, models, max(problem.periods.row(since) - LEAD, 0)))
+    logs = np.array([span.estimate, span.lower, span.upper])
     names, everywhere = np.array(list(freeze)), np.ones(len(freeze), bool)
     of_doses = names == "vaccination"
     unknowable = {
         "no_vaccinations": of_doses & (problem.doses_from is None),
         "weekly_counts": (names == "detection") & problem.is_weekly,
-        "not_mixed": np.array([span.not_mixed[0] for span in spans]),
+        "not_mixed": span.not_mixed,
     }
     hidden = np.any(list(unknowable.values()), axis=0) | fit.failed
     # With neither a rhythm nor deaths to read it from, detection is only the prior's.
@@ -56,7 +53,7 @@ def table(fit: Fit, freeze: Mapping[str, date]) -> pl.DataFrame:
         "vaccinations_from_above": of_doses & (problem.doses_from not in (None, problem.region)),
         "uncertain": (logs[1] < 0) & (logs[2] > 0) & ~hidden,
         "not_identified": is_open & ~hidden,
-        "several_optima": np.array([s.multimodal[0] for s in spans]) & ~hidden,
+        "several_optima": span.multimodal & ~hidden,
     }
     percent = np.where(hidden, np.nan, 100 * np.expm1(logs.clip(max=20)))
     return pl.DataFrame(
@@ -74,8 +71,6 @@ def _frozen(fit: Fit, name: str, day: date) -> FixedInputs:
     given, when = fit.problem.given, fit.problem.periods
     row = when.row(day)
     if name == "vaccination":
-        if given.first_doses is None:
-            return given
         doses = np.asarray(given.first_doses)
         return given._replace(first_doses=doses.clip(max=doses[round((PAST + row) / STEP)]))
     if name == "detection":
@@ -89,14 +84,9 @@ def _frozen(fit: Fit, name: str, day: date) -> FixedInputs:
     return given._replace(contact=contact, holiday_factor=when.holiday_factor(contact))
 
 
-def _log_ratio(
-    vector: Array, given: FixedInputs, frozen: FixedInputs, counted: Float[Array, " report_day"]
-) -> Float[Array, " 1"]:
-    values = trajectory.values(vector, given)
-
-    def infections(inputs: FixedInputs) -> Array:
-        return counted @ trajectory.daily(trajectory.run(values, inputs).infected, given, delay=-1)
-
-    both = jax.tree.map(lambda *leaves: jnp.stack(leaves), given, frozen)
-    actual, other = jax.lax.map(infections, both)
-    return jnp.log(other / actual).reshape(1)
+def _log_ratios(
+    models: list[CompiledModel], first: int, vectors: Float[Floats, "unknown batch"]
+) -> Float[Floats, "frozen batch"]:
+    """Set the infections from day `first` on in the other `models` against those in the first."""
+    totals = np.array([[m.expected(x)[2, first:].sum() for x in vectors.T] for m in models])
+    return np.asarray(np.log(totals[1:] / totals[0]))

@@ -5,9 +5,13 @@ number for all groups or an array of them.
 """
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
-from jaxtyping import Float
+from jaxtyping import Float, Int
+
+# For each power of the way between the middle two of four rows, the weight of each row.
+_CATMULL_ROM = np.array([[0, 2, 0, 0], [-1, 0, 1, 0], [2, -5, 4, -1], [-1, 3, -3, 1]]) / 2
 
 
 def row(series: Float[Array, "time *group"], index: ArrayLike) -> Float[Array, "*group"]:
@@ -43,3 +47,32 @@ def cubic(
     half, rest = x / 2, 1 - x
     weights = half * rest**2, half * (1 + x * (4 - 3 * x)), half * x * rest
     return b - weights[0] * (a - b) + weights[1] * (c - b) - weights[2] * (d - b)
+
+
+def spline(position: Float[Array, "*read"]) -> tuple[Int[Array, "*read"], Float[Array, "*read 4"]]:
+    """Return the first of the four rows that `cubic` reads at a `position`, and their weights.
+
+    Positions and rows count from the newest row that may be read, so none is above zero.
+    """
+    below = jnp.minimum(jnp.floor(position), -2)
+    x = (position - below)[..., None]
+    constant, first, second, third = _CATMULL_ROM
+    return below.astype(int) - 1, constant + x * (first + x * (second + x * third))
+
+
+def every(
+    series: Float[Array, " time"], first: ArrayLike, weights: Array, count: int, stride: int = 1
+) -> Float[Array, " count"]:
+    """Return `count` weighted sums of neighbouring rows: from row `first`, `stride` rows on, ….
+
+    All rows must exist. A delay that is the same at all times is read faster so than by position.
+    """
+    span = stride * (count - 1) + 1
+    rows = window(series, first, span + len(weights) - 1)
+    terms = [weights[n] * lax.slice(rows, [n], [n + span], [stride]) for n in range(len(weights))]
+    return sum(terms[1:], start=terms[0])
+
+
+def window(series: Float[Array, " time"], first: ArrayLike, count: int) -> Float[Array, " count"]:
+    """Return `count` rows of a `series`, from the row `first`."""
+    return lax.dynamic_slice(series, [first], [count], allow_negative_indices=False)

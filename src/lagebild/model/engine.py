@@ -1,8 +1,8 @@
 """The delay model (dSEIR) as a pure, batched, differentiable function; see docs/model.md.
 
-Time is the first axis and groups are the last. Axes between them are a batch; only a `Network`
-lays them out otherwise. Every quantity is a share of its group. An input over time has one row per
-step, taken at the step's midpoint; its last row holds from then on, so a constant has a single row.
+Time is the first axis and groups are the last. Axes between them are a batch. Every quantity is a
+share of its group. An input over time has one row per step, taken at the step's midpoint; its last
+row holds from then on, so a constant has a single row.
 """
 
 from functools import partial
@@ -15,12 +15,10 @@ from jax.typing import ArrayLike
 from jaxtyping import Float, Int
 
 from lagebild.model import delays, runtime
-from lagebild.model.network import Network
 
 runtime.configure()
 
 _TINY = 1e-300
-_NEWTON_STEPS = 3
 
 
 class Disease(NamedTuple):
@@ -59,6 +57,12 @@ class Vaccination(NamedTuple):
     protection_day: ArrayLike
     waning: ArrayLike = 0.0
 
+    def protecting(self, row: ArrayLike) -> Array:
+        """Return the share of the unvaccinated whom the doses of the step around `row` protect."""
+        before, after = (delays.linear(self.first_doses, row + half) for half in (-0.5, 0.5))
+        reached = (after - before) / jnp.maximum(1 - (before + after) / 2, 1e-12)
+        return jnp.minimum(reached, 1) * self.efficacy
+
 
 class Drivers(NamedTuple):
     """The inputs over time, which people and authorities can change.
@@ -73,7 +77,7 @@ class Drivers(NamedTuple):
 
     detection: Float[Array, "step *batch group"]
     detection_day: Float[Array, "step *batch group"]
-    contacts: Contacts | Network | None = None  # without, each group keeps to itself at rate one
+    contacts: Contacts | None = None  # without, each group keeps to itself at rate one
     factor: Float[Array, "step *batch group"] | None = None
     imports: Float[Array, "step *batch group"] | None = None
     outside: Float[Array, "step *batch group"] | None = None
@@ -89,7 +93,27 @@ class Epidemic(NamedTuple):
     protected: Float[Array, "row *batch group"]  # through vaccination alone, now
 
 
-_State = tuple[Epidemic, Array]  # with the share whose protection has lapsed
+State = tuple[Epidemic, Array]  # with the share whose protection has lapsed
+
+
+class Flows(NamedTuple):
+    """What acts on the people during one step, once all delayed values have been read.
+
+    Attributes:
+        force: The force of infection, per day.
+        detection: The share of the step's infections that will be detected.
+        imported: The share that is infected from outside.
+        waning: The rate at which immunity after infection is lost, per day.
+        newly_protected: The share that doses begin to protect; None without vaccination.
+        lapsing: The rate at which their protection is lost, per day.
+    """
+
+    force: Array
+    detection: Array
+    imported: ArrayLike
+    waning: ArrayLike
+    newly_protected: Array | None = None
+    lapsing: ArrayLike = 0.0
 
 
 def exponential_past(
@@ -176,34 +200,38 @@ def contact_factors(
     return _integrate(past, disease, plain, infections, step, len(infections))[1]
 
 
-@partial(jax.jit, static_argnames="step")
-def run_to_totals(
-    past: Epidemic,
-    disease: Disease,
-    drivers: Drivers,
-    totals: Float[Array, "step place 1 path"],
-    shares: Float[Array, "place age 1"],
-    *,
-    step: float,
-) -> tuple[Epidemic, Float[Array, "step place 1 path"]]:
-    """Run with one further factor for each place, so that it has the new infections `totals`.
+def next_state(
+    state: State, flows: Flows, step: float, wanted: Array | None = None
+) -> tuple[State, Array]:
+    """Return the row that follows a `state` under the `flows` after a `step` of so many days.
 
-    `totals` are shares of a place's people in each step, and `shares` its age distribution. Who is
-    infected within a place is left to the model. The rest is as for `run`. The factors are returned
-    too.
+    The second result is the factor on the force that gives the `wanted` infections, or else one.
     """
-    return _integrate(past, disease, drivers, totals, step, len(totals), shares)
+    (infected, detected, immune, protected), lapsed = state
+    sigma, imported = step / 2 * flows.force, flows.imported
+    kept, gained = _waning(flows.waning, step)
+    next_protected = protected
+    if flows.newly_protected is not None:
+        old, young = _waning(flows.lapsing, step)
+        next_protected = old * protected + young * flows.newly_protected
+    # Twice the susceptible at the midpoint, had nobody been infected in this step.
+    susceptible = 2 - protected - next_protected - (1 + kept) * immune
+    if wanted is not None:
+        new = wanted
+        factor = (new - imported) / jnp.maximum(sigma * (susceptible - gained * new), _TINY)
+    else:
+        factor = jnp.ones(())
+        new = (imported + sigma * susceptible) / (1 + gained * sigma)
+        new = jnp.clip(new, 0, jnp.maximum(1 - protected - kept * immune, 0))
 
-
-def _factor_for(total: Array, shares: Array, sigma: Array, free: Array, gained: Array) -> Array:
-    """Solve the step for a factor, by Newton's method. From zero it never overshoots."""
-    factor = jnp.zeros_like(total)
-    for _ in range(_NEWTON_STEPS):
-        slowed = 1 / (1 + gained * factor * sigma)
-        rate = shares * sigma * jnp.maximum(free, 0) * slowed
-        short = total - factor * rate.sum(axis=-2, keepdims=True)
-        factor += short / jnp.maximum((rate * slowed).sum(axis=-2, keepdims=True), _TINY)
-    return factor
+    next_immune = kept * immune + gained * new
+    if flows.newly_protected is not None:
+        next_protected = jnp.clip(next_protected, 0, jnp.maximum(1 - next_immune, 0))
+        lapsing = step * flows.lapsing * (protected + next_protected) / 2
+        half = (new - imported) / jnp.maximum(susceptible - gained * new, 1e-12)
+        lapsed = ((1 - half) * lapsed + lapsing) / (1 + half)
+    row = Epidemic(infected + new, detected + flows.detection * new, next_immune, next_protected)
+    return (row, lapsed), factor
 
 
 def _integrate(
@@ -213,46 +241,33 @@ def _integrate(
     given: Array | None,
     step: float,
     steps: int,
-    shares: Array | None = None,
 ) -> tuple[Epidemic, Array]:
     """Step forward, solving each step for its infections or, if they are given, for its factor."""
     start = len(past.infected) - 1
-    kept, gained = _waning(disease.waning, step)
+    vaccination = drivers.vaccination
 
-    def advance(state: tuple[_State, _State], k: Array) -> tuple[tuple[_State, _State], Array]:
+    def advance(state: tuple[State, State], k: Array) -> tuple[tuple[State, State], Array]:
         # A row is written a step late. Were it written after the reading, XLA would copy them all.
         now = start + k
         epidemic, lapsed = history = _put(*state, now)
-        (infected, detected, immune, protected), lapsed_now = state[1]
         detection_day = delays.row(drivers.detection_day, k)
         transmitting = infectious(epidemic, disease, detection_day, now + 0.5, now, step)
-        sigma = step / 2 * _force(drivers, transmitting, k)
-        imported = 0.0 if drivers.imports is None else step * delays.row(drivers.imports, k)
-
-        next_protected = protected
-        if drivers.vaccination is not None:
-            next_protected = _protect(epidemic, lapsed, drivers.vaccination, now, step)
-        # Twice the susceptible at the midpoint, had nobody been infected in this step.
-        susceptible = 2 - protected - next_protected - (1 + kept) * immune
-        if given is not None and shares is None:
-            new = delays.row(given, k)
-            factor = (new - imported) / jnp.maximum(sigma * (susceptible - gained * new), _TINY)
-        else:
-            factor = jnp.ones(())
-            if given is not None and shares is not None:
-                factor = _factor_for(delays.row(given, k), shares, sigma, susceptible, gained)
-            new = (imported + factor * sigma * susceptible) / (1 + gained * factor * sigma)
-            new = jnp.clip(new, 0, jnp.maximum(1 - protected - kept * immune, 0))
-
-        next_immune = kept * immune + gained * new
-        if drivers.vaccination is not None:
-            next_protected = jnp.clip(next_protected, 0, jnp.maximum(1 - next_immune, 0))
-            lapsing = step * drivers.vaccination.waning * (protected + next_protected) / 2
-            half = (new - imported) / jnp.maximum(susceptible - gained * new, 1e-12)
-            lapsed_now = ((1 - half) * lapsed_now + lapsing) / (1 + half)
-        found = delays.linear(drivers.detection, k + detection_day / step) * new
-        row = Epidemic(infected + new, detected + found, next_immune, next_protected)
-        return (history, (row, lapsed_now)), factor
+        flows = Flows(
+            force=_force(drivers, transmitting, k),
+            detection=delays.linear(drivers.detection, k + detection_day / step),
+            imported=0.0 if drivers.imports is None else step * delays.row(drivers.imports, k),
+            waning=disease.waning,
+        )
+        if vaccination is not None:
+            # Those whose protection has lapsed are susceptible again, but get no second first dose.
+            then = now + 0.5 - jnp.asarray(vaccination.protection_day) / step
+            taken = (epidemic.immune, epidemic.protected, lapsed)
+            eligible = jnp.maximum(1 - sum(delays.cubic(series, then, now) for series in taken), 0)
+            newly = vaccination.protecting(then) * eligible
+            flows = flows._replace(newly_protected=newly, lapsing=vaccination.waning)
+        wanted = None if given is None else delays.row(given, k)
+        following, factor = next_state(state[1], flows, step, wanted)
+        return (history, following), factor
 
     shape = (start + 1 + steps, *past.infected.shape[1:])
     blank = Epidemic(*(jnp.zeros(shape).at[: start + 1].set(series) for series in past))
@@ -263,8 +278,8 @@ def _integrate(
     return _put(*state, start + steps)[0], factors
 
 
-def _put(history: _State, row: _State, index: ArrayLike) -> _State:
-    written: _State = jax.tree.map(
+def _put(history: State, row: State, index: ArrayLike) -> State:
+    written: State = jax.tree.map(
         lambda rows, new: lax.dynamic_update_index_in_dim(rows, new, index, 0), history, row
     )
     return written
@@ -284,20 +299,3 @@ def _force(drivers: Drivers, transmitting: Array, k: Array) -> Array:
     if drivers.outside is not None:
         force += delays.row(drivers.outside, k)
     return force if drivers.factor is None else force * delays.row(drivers.factor, k)
-
-
-def _protect(
-    epidemic: Epidemic, lapsed: Array, vaccination: Vaccination, now: Array, step: float
-) -> Array:
-    """Return the share protected after this step, through doses given `protection_day` ago.
-
-    Those whose protection has `lapsed` are susceptible again, but get no second first dose.
-    """
-    then = now + 0.5 - jnp.asarray(vaccination.protection_day) / step
-    before, after = (delays.linear(vaccination.first_doses, then + half) for half in (-0.5, 0.5))
-    taken = (epidemic.immune, epidemic.protected, lapsed)
-    eligible = jnp.maximum(1 - sum(delays.cubic(series, then, now) for series in taken), 0)
-    reached = (after - before) / jnp.maximum(1 - (before + after) / 2, 1e-12)
-    kept, gained = _waning(vaccination.waning, step)
-    newly = vaccination.efficacy * jnp.minimum(reached, 1) * eligible
-    return kept * delays.row(epidemic.protected, now) + gained * newly

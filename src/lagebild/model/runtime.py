@@ -1,26 +1,61 @@
 """JAX as the engine needs it: in double precision, and compiled once per machine."""
 
 import os
+from collections.abc import Callable
+from typing import Any
 
 import jax
+from jax.experimental.xla_metadata import set_xla_metadata
 from platformdirs import user_cache_path
 
-_SMALL_LOOPS = f"--xla_backend_extra_options=xla_cpu_small_while_loop_byte_threshold={2**17}"
+_BACKEND_OPTIONS = (
+    f"xla_cpu_small_while_loop_byte_threshold={2**17}",
+    "xla_cpu_disable_loop_unrolling",
+    "xla_cpu_disable_slp_vectorizer",
+)
+# Neither the newer code generator nor a library's routines can be part of a larger kernel.
+_ONE_KERNEL = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
 
 
 def configure() -> None:
     """Set JAX's precision and its cache on disk, and let XLA fuse small loops.
 
-    A loop that touches fewer than 2¹⁷ bytes in a step becomes one kernel. With XLA's default, the
-    gradient of a run of one group takes nine times as long. Batched runs are larger, and stay as
-    they are.
+    A loop that touches fewer than 2¹⁷ bytes in a step becomes one kernel. Batched runs are larger,
+    and stay as they are. Unrolling loops would make the posterior take three times as long to
+    compile, and no faster. Calls are not handed to another thread, as their results are awaited.
     """
     if "xla_backend_extra_options" not in (flags := os.environ.get("XLA_FLAGS", "")):
-        os.environ["XLA_FLAGS"] = f"{flags} {_SMALL_LOOPS}".strip()
-    settings: dict[str, object] = {"jax_enable_x64": True}
+        options = ",".join(_BACKEND_OPTIONS)
+        os.environ["XLA_FLAGS"] = f"{flags} --xla_backend_extra_options={options}".strip()
+    settings: dict[str, object] = {"jax_enable_x64": True, "jax_cpu_enable_async_dispatch": False}
     if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
         folder = user_cache_path("lagebild", appauthor=False) / "compiled"
         settings["jax_compilation_cache_dir"] = str(folder)
         settings["jax_persistent_cache_min_compile_time_secs"] = 0.1
     for name, value in settings.items():
         jax.config.update(name, value)  # type: ignore[no-untyped-call]
+
+
+def as_one_kernel(function: Callable[..., jax.Array]) -> Callable[..., jax.Array]:
+    """Compile a `function` of small arrays, with one array as its result, into a single kernel.
+
+    XLA would make a kernel of every few operations, and starting these takes five times as long as
+    their work. This asks for what it does with a small loop by itself. If a version of XLA refuses,
+    the function is compiled as usual.
+    """
+    mark: Callable[..., Any] = set_xla_metadata
+    plain = jax.jit(function)
+    chosen = jax.jit(
+        lambda *arguments: mark(plain(*arguments), xla_cpu_small_call="true", inlineable="false"),
+        compiler_options=_ONE_KERNEL,
+    )
+
+    def call(*arguments: Any) -> Any:
+        nonlocal chosen
+        try:
+            return chosen(*arguments)
+        except jax.errors.JaxRuntimeError:
+            chosen = plain
+            return plain(*arguments)
+
+    return call

@@ -1,12 +1,11 @@
 """Infections from the fitted ascertainment λ: each reported case stands for 1/λ of them."""
 
 from collections.abc import Sequence
+from functools import partial
 
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
-from jaxtyping import Float
 
+from lagebild.core.data.arrays import Floats
 from lagebild.core.runtime.errors import InputError
 from lagebild.estimate.dark_figure.figure import Figure, Scope
 from lagebild.estimate.fit import trajectory
@@ -38,7 +37,7 @@ def _factor(fit: Fit | InputError) -> tuple[Sequence[float], Sequence[str]]:
     problem = fit.problem
     rate = problem.periods.detection[problem.cases.last + LEAD - _REPORT_LAG]
     weights = np.bincount(rate, problem.cases.counts.clip(0), problem.periods.detection.max() + 1)
-    interval = fit.interval(_log_undetected, problem.given, weights / weights.sum())
+    interval = fit.interval(partial(_log_undetected, problem.given, weights / weights.sum()))
     logs = np.concatenate([interval.estimate, interval.lower, interval.upper])
     factor = 1 + np.exp(logs.clip(max=12))
     marks = {
@@ -49,6 +48,6 @@ def _factor(fit: Fit | InputError) -> tuple[Sequence[float], Sequence[str]]:
     return factor.tolist(), [*fit.flags, *(name for name, holds in marks.items() if holds)]
 
 
-def _log_undetected(vector: Array, given: FixedInputs, weights: Array) -> Float[Array, " 1"]:
+def _log_undetected(given: FixedInputs, weights: Floats, vectors: Floats) -> Floats:
     """Return log undetected infections per case. `weights` are each rate's share of cases."""
-    return jnp.log(weights @ (1 / trajectory.values(vector, given).detection - 1)).reshape(1)
+    return np.asarray(np.log(weights[None] @ (1 / trajectory.values(vectors, given).detection - 1)))

@@ -1,4 +1,4 @@
-"""The posterior density, whitened by its Laplace approximation.
+"""The posterior density, and its Laplace approximation.
 
 Changes in ascertainment have their prior on the log scale. One on logits would draw the posterior
 towards full ascertainment, where any change of a logit fits.
@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jaxtyping import Float
+from scipy import linalg
 
 from lagebild.core.data.arrays import Floats
 from lagebild.estimate.fit import least_squares, likelihood, unknowns
@@ -21,13 +22,17 @@ from lagebild.estimate.fit.unknowns import NormalPrior
 
 _DISPERSION_SD = 1.0  # of the prior of each dispersion's logarithm
 _CHANGE_SD = 0.25  # of the prior of each change in log detection
+_NUDGE = 1e-6  # of a coordinate, for finite differences
 
 
 class Density:
-    """The posterior around a `fit`, over z, which is nearly standard normal.
+    """The posterior around a `fit`, over the distance z from its mode.
 
-    z has an element for each unknown that is sampled, and two for the dispersion of cases and
-    deaths.
+    z has a coordinate for each unknown that is sampled, and the logarithms of the dispersion of
+    cases and deaths.
+
+    Attributes:
+        scale: In the Laplace approximation, z is this matrix times a standard normal vector.
     """
 
     def __init__(self, fit: Fit) -> None:
@@ -42,33 +47,30 @@ class Density:
         near = replace(self._problem, prior=NormalPrior(prior.centre, weights))
         mode = least_squares.solve(near, Start(best, start.free | borrowed, 0 * start.fixed_cov))
         self._dispersion = mode.dispersion
-        self._coordinates = Coordinates(problem, mode.vector)
-        moving = np.ix_(self._moving, self._moving)
-        jacobian = jax.jit(jax.jacfwd(self._coordinates.vector))(self._coordinates.origin)[0]
-        back = np.linalg.inv(np.asarray(jacobian)[moving])
-        self._scale = np.linalg.cholesky(back @ mode.covariance[moving] @ back.T)
-        self.vector = jax.jit(lambda z: self._unknowns(z)[0])
+        self._coordinates = coordinates = Coordinates(problem, mode.vector)
+        self._spread = np.eye(len(best))[:, self._moving]
+        nudged = [coordinates.vector(coordinates.origin + _NUDGE * x) for x in self._spread.T]
+        back = np.linalg.inv((nudged - coordinates.vector(coordinates.origin)).T[self._moving])
+        covariance = mode.covariance[np.ix_(self._moving, self._moving)] * _NUDGE**2
+        sizes = np.bincount(self._problem.series, minlength=2)
+        self.scale = linalg.block_diag(
+            np.linalg.cholesky(back @ covariance @ back.T), np.diag((1 + sizes) ** -0.5)
+        )
+
+    def vector(self, z: Float[Floats, " moving"]) -> Float[Floats, " unknown"]:
+        """Return the unknowns at `z`."""
+        return self._coordinates.vector(self._coordinates.origin + self._spread @ z[:-2])
 
     def energy(self, z: Float[Array, " moving"]) -> Array:
         """Return the negative log density at `z`, up to a constant."""
-        vector, volume = self._unknowns(z)
-        sizes = np.bincount(self._problem.series, minlength=2)
-        dispersion = self._dispersion * jnp.exp(z[-2:] / np.sqrt(1 + sizes))
+        point = jnp.asarray(self._coordinates.origin + self._spread @ z[:-2])
+        vector, volume = self._coordinates.with_volume(point)
+        dispersion = self._dispersion * jnp.exp(z[-2:])
         prior = jnp.log(dispersion / likelihood.USUAL_DISPERSION) / _DISPERSION_SD
         logits = vector[self._problem.at.detection]
         prior = jnp.append(prior, jnp.diff(jax.nn.log_sigmoid(logits)) / _CHANGE_SD)
         volume += jax.nn.log_sigmoid(-logits[1:]).sum()
         return likelihood.loss(vector, self._problem, dispersion) + prior @ prior / 2 - volume
-
-    def initial_point(self, rng: np.random.Generator) -> Float[Floats, " moving"]:
-        """Draw with `rng` a point for a chain to start from, within the bounds."""
-        z = rng.normal(size=len(self._moving) + 2)
-        halved = (z / 2**n for n in range(30))
-        return next((z for z in halved if np.isfinite(self.vector(z)).all()), 0 * z)
-
-    def _unknowns(self, z: Array) -> tuple[Array, Array]:
-        point = jnp.asarray(self._coordinates.origin).at[self._moving].add(self._scale @ z[:-2])
-        return self._coordinates.vector(point)
 
 
 def _prior(fit: Fit) -> NormalPrior:

@@ -5,7 +5,9 @@ criterion is a module, `totals` or `likelihood`. Their functions take the `probl
 `mean` of each count, the `dispersion` of cases and of deaths, and a `jacobian` by the unknowns.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -13,13 +15,15 @@ from jaxtyping import Bool, Float
 from scipy import optimize
 
 from lagebild.core.data.arrays import Bools, Floats
-from lagebild.estimate.fit import likelihood, totals, trajectory
+from lagebild.estimate.fit import likelihood, totals
 from lagebild.estimate.fit.problem import LEAST_MEAN, FitProblem
 
 Criterion = Literal["totals", "counts"]
 _ROUNDS = 8
 _EVALUATIONS = 40  # in a round
 _SETTLED = 0.005  # relative change of the weights
+_SUCCESSES = (1, 2, 3, 4)  # MINPACK's codes for a tolerance that was met
+_MOST_MEAN = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,45 +60,63 @@ class Optimum:
 
 def solve(problem: FitProblem, start: Start) -> Optimum:
     """Minimise from a `start`, estimate each series' dispersion, and repeat until it settles."""
-    vector, prior = start.vector.copy(), problem.prior
+    prior, model = problem.prior, problem.model()
     criterion = totals if start.criterion == "totals" else likelihood
 
-    def means(free: Floats) -> Floats:
+    def whole(free: Floats) -> Floats:
+        vector = start.vector.copy()
         vector[start.free] = free
-        daily = np.asarray(trajectory.expected(vector, problem.given))
-        mean: Floats = np.nan_to_num(np.concatenate(problem.summed(daily)))
-        return mean.clip(LEAST_MEAN, 1e15)
+        return vector
+
+    @_remembering
+    def means(free: Floats) -> Floats:
+        mean = np.concatenate(problem.summed(model.expected(whole(free))))
+        return np.asarray(np.fmin(np.fmax(mean, LEAST_MEAN), _MOST_MEAN))
+
+    @_remembering
+    def slopes(free: Floats) -> Float[Floats, "count unknown"]:
+        daily = model.jacobian(whole(free))
+        if not np.isfinite(daily).all():
+            daily = np.nan_to_num(daily, posinf=0, neginf=0)
+        return np.vstack(problem.summed(daily))
 
     def residuals(free: Floats) -> Floats:
         errors = criterion.residuals(problem, means(free), dispersion)
-        return np.append(errors, prior.weights @ (vector - prior.centre))
+        return np.append(errors, prior.weights @ (whole(free) - prior.centre))
 
     def jacobian(free: Floats) -> Float[Floats, "residual unknown"]:
-        mean = means(free)
-        daily = np.nan_to_num(trajectory.jacobian(vector, problem.given), posinf=0, neginf=0)
-        counted = criterion.weighted(problem, mean, dispersion, np.vstack(problem.summed(daily)))
+        counted = criterion.weighted(problem, means(free), dispersion, slopes(free))
         return np.vstack([counted, prior.weights])
 
-    free, converged = vector[start.free], False
+    free, converged = start.vector[start.free], False
     dispersion = criterion.estimate_dispersion(problem, means(free), None)
     for _ in range(_ROUNDS):
-        found = optimize.least_squares(
+        free, *_, status = optimize.leastsq(
             residuals,
             free,
-            lambda x: jacobian(x)[:, start.free],
-            method="lm",
-            x_scale=1.0,
+            Dfun=lambda x: jacobian(x)[:, start.free],
+            full_output=True,
             ftol=2e-5,
-            max_nfev=_EVALUATIONS,
+            xtol=1e-8,
+            gtol=1e-8,
+            maxfev=_EVALUATIONS,
+            diag=np.ones(len(free)),
         )
-        free, mean = found.x, means(found.x)
-        before, dispersion = dispersion, criterion.estimate_dispersion(problem, mean, found.jac)
+        mean, before = means(free), dispersion
+        dispersion = criterion.estimate_dispersion(problem, mean, jacobian(free)[:, start.free])
         moved = criterion.sd(problem, mean, dispersion) / criterion.sd(problem, mean, before) - 1
-        if converged := bool(found.success and abs(moved).max() < _SETTLED):
+        if converged := bool(status in _SUCCESSES and abs(moved).max() < _SETTLED):
             break
-    penalty = prior.weights @ (vector - prior.centre)
+    penalty = prior.weights @ (whole(free) - prior.centre)
     loss = criterion.neg_log_likelihood(problem, mean, dispersion) + float(penalty @ penalty) / 2
-    return Optimum(start, vector, _covariance(jacobian(free), start), loss, dispersion, converged)
+    covariance = _covariance(jacobian(free), start)
+    return Optimum(start, whole(free), covariance, loss, dispersion, converged)
+
+
+def _remembering(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+    """Keep the last result, since each round begins where the one before has ended."""
+    kept = lru_cache(maxsize=1)(lambda content: function(np.frombuffer(content)))
+    return lambda vector: kept(vector.tobytes())
 
 
 def _covariance(jacobian: Floats, start: Start) -> Float[Floats, "unknown unknown"]:

@@ -5,19 +5,20 @@ deaths do not add up here, so that they cannot pass for changes in ascertainment
 explains the parameters that the criteria share.
 """
 
-import jax
+from typing import Any
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jax.scipy.special import gammaln
+from jax.scipy import special as jax_special
 from jax.typing import ArrayLike
 from jaxtyping import Float
-from scipy import optimize
-from scipy.special import xlogy
+from scipy import optimize, special
 
 from lagebild.core.data.arrays import Bools, Floats
 from lagebild.estimate.fit import trajectory
 from lagebild.estimate.fit.problem import LEAST_MEAN, FitProblem
+from lagebild.estimate.fit.trajectory import AnyArray
 
 USUAL_DISPERSION = 0.1  # also the least where there are about as many rates as counts
 _MIN_DISPERSION, _MAX_DISPERSION = 0.01, 3.0
@@ -28,7 +29,7 @@ def loss(
     vector: Float[ArrayLike, " unknown"], problem: FitProblem, dispersion: Float[ArrayLike, " 2"]
 ) -> Array:
     """Return the negative log of likelihood times prior at a `vector`. JAX can differentiate it."""
-    mean = jnp.concatenate(problem.summed(trajectory.expected(vector, problem.given)))
+    mean = jnp.concatenate(problem.summed(trajectory.expected(jnp.asarray(vector), problem.given)))
     penalty = problem.prior.weights @ (vector - problem.prior.centre)
     nll = _nll(problem.counts, mean, jnp.asarray(dispersion)[problem.series])
     return jnp.asarray(nll + penalty @ penalty / 2)
@@ -67,7 +68,7 @@ def sd(problem: FitProblem, mean: Floats, dispersion: Floats) -> Float[Floats, "
 def residuals(problem: FitProblem, mean: Floats, dispersion: Floats) -> Float[Floats, " count"]:
     """Return the deviance residuals of the counts, given their `mean` and `dispersion`."""
     y, shape = problem.counts, dispersion[problem.series] ** -2
-    half = xlogy(y, y / mean) - (y + shape) * np.log((y + shape) / (mean + shape))
+    half = special.xlogy(y, y / mean) - (y + shape) * np.log((y + shape) / (mean + shape))
     return np.asarray(np.sign(mean - y) * np.sqrt(2 * half.clip(0)))
 
 
@@ -84,11 +85,13 @@ def neg_log_likelihood(problem: FitProblem, mean: Floats, dispersion: Floats) ->
     return float(_nll(problem.counts, mean, dispersion[problem.series]))
 
 
-@jax.jit
-def _nll(counts: Array, mean: Array, dispersion: Array) -> Array:
-    mean, shape = jnp.maximum(mean, LEAST_MEAN), dispersion**-2
-    ways = gammaln(counts + shape) - gammaln(shape) - gammaln(counts + 1)
-    return jnp.sum(shape * jnp.log1p(mean / shape) + counts * jnp.log1p(shape / mean) - ways)
+def _nll(counts: Floats, mean: AnyArray, dispersion: AnyArray) -> Any:
+    xp, gammaln = (
+        (np, special.gammaln) if isinstance(mean, np.ndarray) else (jnp, jax_special.gammaln)
+    )
+    mean, shape = xp.maximum(mean, LEAST_MEAN), dispersion**-2
+    ways = gammaln(counts + shape) - gammaln(shape) - special.gammaln(counts + 1)
+    return xp.sum(shape * xp.log1p(mean / shape) + counts * xp.log1p(shape / mean) - ways)
 
 
 def _variances(mean: Floats, dispersion: Floats | float) -> Floats:

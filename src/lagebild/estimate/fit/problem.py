@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, TypeVar
+from functools import cached_property
 
 import numpy as np
 from jaxtyping import Float, Int
@@ -19,11 +19,11 @@ from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.errors import InputError
 from lagebild.estimate import series, vaccination
 from lagebild.estimate.fit import periods, unknowns
+from lagebild.estimate.fit.compiled import CompiledModel
 from lagebild.estimate.fit.periods import LEAD, Periods
 from lagebild.estimate.fit.settings import SHORTEST, FitSettings, too_short
-from lagebild.estimate.fit.trajectory import PAST, STEP, FixedInputs
+from lagebild.estimate.fit.trajectory import PAST, STEP, AnyArray, FixedInputs
 
-AnyArray = TypeVar("AnyArray", bound=Any)  # NumPy's or JAX's
 LEAST_MEAN = 1e-6
 _HOLIDAY_DIP = -0.2  # logarithm, against the weeks before and after
 _FEWEST_CASES, _FEWEST_DEATHS, _FEWEST_DEATH_DAYS = 200, 20, 14
@@ -48,6 +48,8 @@ class Observations:
 
     def of(self, daily: AnyArray) -> AnyArray:
         """Sum `daily`, whose first axis is the period's days, over the days of each count."""
+        if (self.days == 1).all():
+            return daily[self.last]  # type: ignore[no-any-return]
         total, first = daily.cumsum(axis=0), self.last - self.days + 1
         return total[self.last] - total[first] + daily[first]  # type: ignore[no-any-return]
 
@@ -84,21 +86,25 @@ class FitProblem:
     is_weekly: bool
     doses_from: Region | None
 
+    def model(self) -> CompiledModel:
+        """Return the model with this problem's fixed inputs."""
+        return CompiledModel(self.given, len(self.prior.centre))
+
     def summed(self, daily: AnyArray) -> list[AnyArray]:
         """Sum the model's `daily` cases and deaths, or derivatives, over each count's days."""
         return [self.cases.of(daily[0]), self.deaths.of(daily[1])]
 
-    @property
+    @cached_property
     def reported(self) -> Float[Floats, " count"]:
         """The counts of cases, followed by those of deaths."""
         return np.append(self.cases.counts, self.deaths.counts)
 
-    @property
+    @cached_property
     def counts(self) -> Float[Floats, " count"]:
         """The same, with negative counts (downward corrections) set to zero."""
         return self.reported.clip(0)
 
-    @property
+    @cached_property
     def series(self) -> Int[Ints, " count"]:
         """For each count, 0 if it is of cases and 1 if of deaths."""
         return np.repeat([0, 1], [len(self.cases), len(self.deaths)])
@@ -156,7 +162,7 @@ def of(
     protected = efficacy * _waned(np.diff(protecting, prepend=0), waning)
     given = FixedInputs(
         people=people,
-        first_doses=np.interp(time, *_curve(doses)) if doses_from else None,
+        first_doses=np.interp(time, *_curve(doses)) if doses_from else 0 * time,
         protected=np.full(round(PAST / STEP) + 1, protected),
         efficacy=efficacy,
         protection_day=profile.protection_day,

@@ -2,20 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-import jax
 import numpy as np
-from jax import Array
 from jaxtyping import Bool, Float
 
 from lagebild.core.data.arrays import Bools, Floats
 from lagebild.estimate.fit.least_squares import Optimum
 from lagebild.estimate.fit.problem import FitProblem
 
-# Takes a vector of unknowns first, and answers on a scale on which errors are about normal.
-Quantity: TypeAlias = Callable[..., Float[Array, " value"]]
+# Takes many vectors of unknowns, and answers on a scale on which errors are about normal.
+Quantity: TypeAlias = Callable[[Float[Floats, "unknown batch"]], Float[Floats, "value batch"]]
+_NUDGE = 1e-5  # of an unknown, for central differences
 _HIGHEST_R_HAT = 1.05
 _Z = 1.959964
 
@@ -81,24 +79,19 @@ class Fit:
         """Whether no figure may be given."""
         return bool({"not_converged", "poor_fit"} & set(self.flags))
 
-    def interval(self, quantity: Quantity, *arguments: Any) -> Interval:
-        """Return the posterior's 95 % interval, or else the hull of all optima's delta-method ones.
-
-        Args:
-            quantity: A JAX function of the unknowns, on a scale on which errors are about normal.
-            *arguments: Its further arguments.
-        """
-        value, slope = _compiled(quantity)
+    def interval(self, quantity: Quantity) -> Interval:
+        """Return a `quantity`'s posterior interval, or else the hull of all delta-method ones."""
         if self.posterior is not None:
             chains = self.posterior.draws
-            draws = np.array([[value(draw, *arguments) for draw in chain] for chain in chains])
+            draws = np.array([quantity(chain.T).T for chain in chains])
             middle, lower, upper = np.quantile(draws, [0.5, 0.025, 0.975], axis=(0, 1))
             checks = _checks(draws, self.posterior.divergences)
             return Interval(middle, lower, upper, np.zeros(len(middle), bool), checks)
-        centres = np.array([value(o.vector, *arguments) for o in self.optima])
-        margin = np.zeros_like(centres)
+        centres = quantity(np.transpose([o.vector for o in self.optima])).T
+        margin, nudges = np.zeros_like(centres), _NUDGE * np.eye(len(self.best.vector))
         for n, optimum in enumerate(self.optima):
-            jacobian = np.asarray(slope(optimum.vector, *arguments))
+            above, below = (quantity(optimum.vector[:, None] + h) for h in (nudges, -nudges))
+            jacobian = (above - below) / (2 * _NUDGE)
             variance = ((jacobian @ optimum.covariance) * jacobian).sum(axis=1)
             margin[n] = _Z * np.sqrt(variance.clip(0))
         multimodal = (abs(centres - centres[0]) > margin[0] + 1e-6).any(axis=0)
@@ -115,8 +108,3 @@ def _checks(draws: Float[Floats, "chain draw value"], divergences: int) -> dict[
     size[moved] = diagnostics.effective_sample_size(draws[..., moved])
     counted = np.full(len(moved), divergences)
     return {"r_hat": r_hat, "effective_samples": size.round(), "divergences": counted}
-
-
-@cache
-def _compiled(quantity: Quantity) -> tuple[Quantity, Quantity]:
-    return jax.jit(quantity), jax.jit(jax.jacfwd(quantity))

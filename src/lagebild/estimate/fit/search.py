@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from lagebild.core.runtime.workers import Progress, Workers
-from lagebild.estimate.fit import least_squares, starts, trajectory, unknowns
+from lagebild.estimate.fit import least_squares, starts, unknowns
 from lagebild.estimate.fit.least_squares import Criterion, Optimum, Start
 from lagebild.estimate.fit.problem import FitProblem
 from lagebild.estimate.fit.result import Fit
@@ -85,9 +85,11 @@ def _searched(problem: FitProblem, workers: Workers, progress: Progress) -> Fit:
 
 
 def _compile(problem: FitProblem, workers: Workers) -> None:
-    """Compile the Jacobian once, before every thread would."""
+    """Compile the model once, before every thread would."""
     if workers.are_threads:
-        trajectory.jacobian(problem.prior.centre, problem.given)
+        model = problem.model()
+        model.expected(problem.prior.centre)
+        model.jacobian(problem.prior.centre)
 
 
 def _assumed(problem: FitProblem, workers: Workers, *flags: str) -> Fit:

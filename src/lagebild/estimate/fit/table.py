@@ -1,13 +1,11 @@
 """The tables of a fit: its parameters with their intervals and flags, and its trajectory by day."""
 
 from datetime import date
+from functools import partial
 
-import jax.numpy as jnp
 import numpy as np
 import polars as pl
-from jax import Array
-from jax.scipy.special import logit
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from lagebild.core.data import calendar
 from lagebild.core.data.arrays import Floats
@@ -28,7 +26,7 @@ def parameters(fit: Fit) -> pl.DataFrame:
     """Return a row for each parameter of the `fit`, with its 95 % interval and flags."""
     problem, free = fit.problem, fit.best.start.free
     names, days = _labels(fit)
-    interval = fit.interval(_scaled, problem.given)
+    interval = fit.interval(partial(_scaled, problem.given))
     scaled = np.array([interval.estimate, interval.lower, interval.upper])
     estimate, lower, upper = _unscaled(scaled, names)
     is_time, of_deaths = np.isin(names, TIMES), np.isin(names, ["death_day", "fatality"])
@@ -76,7 +74,7 @@ def by_day(fit: Fit) -> pl.DataFrame:
     A rate that is not identified has only its interval, and an assumed one nothing.
     """
     problem, days = fit.problem, fit.problem.settings.days
-    expected = np.asarray(trajectory.expected(fit.best.vector, problem.given))
+    expected = problem.model().expected(fit.best.vector)[:2]
     columns, observed = {}, {"cases": problem.cases, "deaths": problem.deaths}
     for (name, series), daily in zip(observed.items(), expected, strict=True):
         columns[name], columns[f"fitted_{name}"] = placed = np.full((2, days), np.nan)
@@ -99,11 +97,11 @@ def by_day(fit: Fit) -> pl.DataFrame:
     return pl.DataFrame(table).fill_nan(None)
 
 
-def _scaled(vector: Array, given: FixedInputs) -> Array:
+def _scaled(given: FixedInputs, vectors: Floats) -> Floats:
     """Return all values, shares as logits and what else must be positive as logarithms."""
-    scales = {"initial_growth": jnp.asarray} | dict.fromkeys(_SHARES, logit)
-    values = trajectory.values(vector, given)._asdict()
-    return jnp.hstack([scales.get(name, jnp.log)(value) for name, value in values.items()])
+    scales = {"initial_growth": np.asarray} | dict.fromkeys(_SHARES, logit)
+    values = trajectory.values(vectors, given)._asdict()
+    return np.vstack([scales.get(name, np.log)(value) for name, value in values.items()])
 
 
 def _unscaled(scaled: Floats, names: np.typing.NDArray[np.str_]) -> Floats:

@@ -4,21 +4,26 @@ Every real vector is a possible epidemic. Contact rates are parametrised as repr
 the initial state as reports, which straightens the likelihood's ridges.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 from jaxtyping import Float, Int
+from scipy.special import expit
 
 from lagebild.estimate.fit import unknowns
 from lagebild.estimate.fit.periods import LEAD
-from lagebild.model import delays, engine
+from lagebild.model import delays, engine, one_group
 
+AnyArray = TypeVar("AnyArray", bound=Any)  # NumPy's or JAX's
 STEP = 0.5  # days
 PAST = 33  # days before the first step; with `LEAD` they cover the longest delay
-_PER_DAY = round(1 / STEP)
+PER_DAY = round(1 / STEP)
+_LARGEST_LOG = 700.0  # whose exponential is still a number
+_ZERO_SUM = np.vstack([np.eye(6), -np.ones(6)])  # gives Sunday the rest
 
 
 class FixedInputs(NamedTuple):
@@ -26,7 +31,7 @@ class FixedInputs(NamedTuple):
 
     Attributes:
         people: The population.
-        first_doses: The cumulative share with a first dose; None without vaccination.
+        first_doses: The cumulative share with a first dose.
         protected: Before the first step, the share of those not immune whom a vaccine protects.
         efficacy: The share of first doses that protect.
         protection_day: Days from a dose to protection.
@@ -40,7 +45,7 @@ class FixedInputs(NamedTuple):
     """
 
     people: ArrayLike
-    first_doses: Float[ArrayLike, " row"] | None
+    first_doses: Float[ArrayLike, " row"]
     protected: Float[ArrayLike, " past_row"]
     efficacy: ArrayLike
     protection_day: ArrayLike
@@ -80,80 +85,78 @@ class Parameters(NamedTuple):
     contact_rate: Float[Array, " contact_rate"]
 
 
-def values(vector: Float[ArrayLike, " unknown"], given: FixedInputs) -> Parameters:
-    """Transform an unconstrained `vector`, laid out by `unknowns.layout`, to the parameters."""
-    x, at = jnp.asarray(vector), unknowns.layout(len(vector), len(given.paired))  # type: ignore[arg-type]
-    low, high = unknowns.BOUNDS
-    start, duration, isolated, lag, death_day = low + (high - low) * jax.nn.sigmoid(x[at.times])
-    detection, immune = jax.nn.sigmoid(x[at.detection]), jax.nn.sigmoid(x[at.immune])
+def values(vector: Float[AnyArray, "unknown *batch"], given: FixedInputs) -> Parameters:
+    """Transform an unconstrained `vector`, laid out by `unknowns.layout`, to the parameters.
+
+    A NumPy array gives NumPy's, and nothing is compiled.
+    """
+    x, at = vector, unknowns.layout(len(vector), len(given.paired))  # type: ignore[arg-type]
+    xp, sigmoid = (np, expit) if isinstance(x, np.ndarray) else (jnp, jax.nn.sigmoid)
+    shares, positive = sigmoid(x), xp.exp(xp.minimum(x, _LARGEST_LOG))
+    low, high = unknowns.BOUNDS.reshape(2, -1, *[1] * (x.ndim - 1))
+    start, duration, isolated, lag, death_day = low + (high - low) * shares[at.times]
+    detection, immune = shares[at.detection], shares[at.immune]
     transmitting = duration * (1 - detection[given.paired] * (1 - isolated))
-    weekday = jnp.exp(jnp.append(x[at.weekdays], -x[at.weekdays].sum()))
+    weekday = xp.exp(_ZERO_SUM @ x[at.weekdays])
     return Parameters(
         infectious_from=start,
         infectious_until=start + duration,
         detection_day=start + isolated * duration,
         report_day=start + isolated * duration + lag,
         death_day=death_day,
-        fatality=jax.nn.sigmoid(x[at.fatality]),
-        initial_infections=jnp.exp(x[at.reports]) / detection[0],
+        fatality=shares[at.fatality],
+        initial_infections=positive[at.reports] / detection[0],
         initial_growth=x[at.growth],
         initial_immune=immune,
-        weekday_factor=weekday / weekday.mean(),
+        weekday_factor=weekday / weekday.mean(axis=0),
         detection=detection,
-        contact_rate=jnp.exp(x[at.contacts]) / transmitting / (1 - immune),
+        contact_rate=positive[at.contacts] / transmitting / (1 - immune),
     )
 
 
-def run(v: Parameters, given: FixedInputs) -> engine.Epidemic:
-    """Run the engine for one group with the parameters `v`, after exponential growth."""
-    time = STEP * (jnp.arange(-PAST * _PER_DAY, 1) - 0.5)
+def run(v: Parameters, given: FixedInputs, *, forward_mode: bool = False) -> engine.Epidemic:
+    """Run the engine for one group with the parameters `v`, after exponential growth.
+
+    `forward_mode` is as for `one_group.run`.
+    """
+    time = STEP * (np.arange(-PAST * PER_DAY, 1) - 0.5)
     new = STEP * v.initial_infections / given.people * jnp.exp(v.initial_growth * time)
-    infected, immune = jnp.cumsum(new), jnp.full_like(new, v.initial_immune)
+    infected, immune = jnp.asarray(np.tri(len(time))) @ new, jnp.full_like(new, v.initial_immune)
     past = (infected, v.detection[0] * infected, immune, (1 - immune) * given.protected)
-    vaccination = None
-    if given.first_doses is not None:
-        doses = jnp.asarray(given.first_doses)[:, None]
-        vaccination = engine.Vaccination(doses, given.efficacy, given.protection_day, given.waning)
-    factor = jnp.repeat(v.contact_rate[given.contact] * given.holiday_factor, _PER_DAY)[:, None]
-    drivers = engine.Drivers(
-        detection=jnp.repeat(v.detection[given.detection], _PER_DAY)[:, None],
-        detection_day=v.detection_day.reshape(1),
-        factor=factor,
-        vaccination=vaccination,
-    )
-    epidemic: engine.Epidemic = engine.run(
-        engine.Epidemic(*(series[:, None] for series in past)),
+    doses = jnp.asarray(given.first_doses)
+    return one_group.run(
+        engine.Epidemic(*past),
         engine.Disease(v.infectious_from, v.infectious_until, given.waning),
-        drivers,
+        jnp.repeat(v.contact_rate[given.contact] * given.holiday_factor, PER_DAY),
+        jnp.repeat(v.detection[given.detection], PER_DAY),
+        v.detection_day,
+        engine.Vaccination(doses, given.efficacy, given.protection_day, given.waning),
         step=STEP,
-        steps=len(factor),
+        forward_mode=forward_mode,
     )
-    return epidemic
 
 
-def daily(series: Float[Array, "row 1"], given: FixedInputs, delay: ArrayLike = 0.0) -> Array:
-    """Return the daily increase of a cumulative share, in people, for each day of report.
+def expected(
+    vector: Float[Array, " unknown"], given: FixedInputs, *, forward_mode: bool = False
+) -> Float[Array, "3 day"]:
+    """Return each day's expected reports of cases and of deaths, and its infections.
 
     A count belongs to the 24 hours before its date begins, as one published that morning does.
 
     Args:
-        series: One of the engine's cumulative shares.
+        vector: The unknowns.
         given: The fit's fixed inputs.
-        delay: Days by which the increase precedes the report.
+        forward_mode: As for `one_group.run`.
     """
-    edges = (PAST + LEAD + jnp.arange(-1, jnp.size(given.weekday)) - delay) / STEP
-    return jnp.diff(delays.cubic(series[:, 0], edges, len(series) - 1)) * given.people
-
-
-@jax.jit
-def expected(vector: Float[ArrayLike, " unknown"], given: FixedInputs) -> Float[Array, "2 day"]:
-    """Return each day's expected reports of cases and of deaths, for a `vector` of unknowns."""
-    v = values(vector, given)
-    epidemic = run(v, given)
+    v, days = values(vector, given), np.size(given.weekday)
+    infected, detected, *_ = run(v, given, forward_mode=forward_mode)
     death_day = jnp.where(given.deaths_by_report_date, v.report_day, v.death_day)
-    cases = daily(epidemic.detected, given, v.report_day) * v.weekday_factor[given.weekday]
-    deaths = v.fatality * daily(epidemic.infected, given, death_day)
-    return jnp.stack([cases, deaths])
-
-
-jacobian = jax.jit(jax.jacfwd(expected))
+    first, weights = delays.spline(-(1 + jnp.array([v.report_day, death_day])) / STEP)
+    start = (PAST + LEAD) * PER_DAY
+    cases, deaths = (
+        jnp.diff(delays.every(series, start + first[n], weights[n], days + 1, PER_DAY))
+        for n, series in enumerate([detected, infected])
+    )
+    cases *= v.weekday_factor[given.weekday]
+    infections = jnp.diff(infected[start::PER_DAY])
+    return jnp.stack([cases, v.fatality * deaths, infections]) * given.people
