@@ -60,7 +60,8 @@ def run(
     sys.setswitchinterval(2e-4)
     app = create(state, access)
     Thread(target=script.bundle, daemon=True).start()
-    Thread(target=warm_up.keep_warm, args=[state, app.state.update], daemon=True).start()
+    warming = (state, app.state.update, app.state.jobs)
+    Thread(target=warm_up.keep_warm, args=warming, daemon=True).start()
     ended = Event()
     Thread(target=app.state.update.keep_fresh, args=[state, ended], daemon=True).start()
     if open_browser:

@@ -1,4 +1,4 @@
-"""Warming the caches: the day's situation and forecast are computed before anybody asks."""
+"""Warming the caches: overview, forecasts and track record are computed before anybody asks."""
 
 import gc
 import logging
@@ -10,29 +10,40 @@ from lagebild import Data, InputError, Measure, Scenario
 from lagebild.api import overview
 from lagebild.core.data.forecast import SAMPLES
 from lagebild.core.epi.targets import FORECASTABLE
+from lagebild.core.runtime.workers import leave_a_core
 from lagebild.present.overview_view import OverviewView
 from lagebild.present.texts import Texts
-from lagebild.web.pages import frame, what_if
+from lagebild.web.background import Jobs
+from lagebild.web.pages import frame, track_record, what_if
 from lagebild.web.state import State, outlines
 from lagebild.web.update import Update
 
 _EVERY = 3.0  # seconds
 
 
-def keep_warm(state: State, update: Update) -> None:
-    """Compute them whenever the workspace of `state` has changed and no `update` is running."""
+def keep_warm(state: State, update: Update, jobs: Jobs) -> None:
+    """Compute them when `state` has new data and no `update` runs, and drop the old `jobs`."""
     ready = None
     time.sleep(_EVERY)  # the first page goes first
     frame.compile_templates()
     while True:
         with _errors_logged():
             if not update.progress.running and (data := state.data()) is not ready:
+                if ready:
+                    jobs.forget_finished()
                 ready = data
-                for prepare in (_overview, _situation, _forecasts):
-                    with _errors_logged():
-                        prepare(state, data)
-                _settle_memory()
+                prepare(state, data)
         time.sleep(_EVERY)
+
+
+def prepare(state: State, data: Data) -> None:
+    """Compute what most visitors of `state` will ask for; `data` are its usual disease's."""
+    _settle_memory()
+    leave_a_core()
+    for part in (_overview, _situation, _forecasts, _track_record):
+        with _errors_logged():
+            part(state, data)
+    _settle_memory()
 
 
 @contextmanager
@@ -75,8 +86,14 @@ def _forecasts(_: State, data: Data) -> None:
     for samples in (SAMPLES, what_if.QUICK[None]):  # finds the regions that keep missing
         data.forecast(region=regions.to_list(), target="cases", samples=samples)
     plan = Scenario(measure=(Measure(start=data.newest_day, contacts=(0.8, 0.8)),))
-    data.scenario(plan, region=regions[-1], samples=what_if.QUICK[None])  # compiles
-    data.plan_tests(region=regions[-1])  # likewise
+    data.scenario(plan, region=regions[-1], samples=what_if.QUICK[None])
+    data.plan_tests(region=regions[-1])
+
+
+def _track_record(state: State, data: Data) -> None:
+    """Make the own district's, or any one's: the fits that it leaves on disk serve all others."""
+    own, keys = state.collection().own_region(), data.regions()["location"]
+    track_record.prepare(data, own if own and own in keys else keys[-1])
 
 
 def _settle_memory() -> None:
