@@ -1,6 +1,9 @@
-"""Twenty users browse Germany's data for two minutes while a fit runs, beside one user alone.
+"""Many users browse Germany's data while a fit runs, beside the first release in the same run.
 
-python benchmarks/load.py        the target is no error, and 95 % of replies within 1 s
+python benchmarks/load.py        needs Linux; `--alone` leaves out the release
+
+The target is no error, and 95 % of replies within 1 s: for 20 users with the server and its jobs
+on one core, and for 60 users on two. The users' own processor time comes out of the same machine.
 
 Each user opens a page, reads it for 2 to 8 seconds, and goes on. On the What if page they move a
 slider three times, and the page then asks for its map, which a busy server only offers as a button.
@@ -10,34 +13,35 @@ import html
 import json
 import random
 import re
-import tempfile
+import sys
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import numpy as np
-from measuring import GERMANY, LAGEBILD, quietly, server, start_afresh
+from measuring import GERMANY, LAGEBILD, quietly, server, until_quiet, versions
 
-PAGES = {"situation": 6, "region": 10, "what-if": 4, "data": 2}  # by how often they are opened
+PAGES = {"": 6, "region": 10, "what-if": 4, "data": 2}  # by how often they are opened
 PAGES |= dict.fromkeys(["trade-offs", "test-plan", "looking-back", "track-record"], 1)
 FIT = "looking-back?region=00&start=2021-01-15&end=2021-06-{day:02}"
+SECONDS = 90
 Reply = tuple[str, int, float]
 
 
-def browse(url: str, seed: int, seconds: float) -> list[Reply]:
-    choose, end, replies = random.Random(seed), time.monotonic() + seconds, []
-    with httpx.Client(base_url=url, timeout=60, trust_env=False) as client:
+def browse(url: str, day: str, districts: list[str], seed: int) -> list[Reply]:
+    choose, end, replies = random.Random(seed), time.monotonic() + SECONDS, []
+    with httpx.Client(base_url=url, timeout=60, trust_env=False, verify=False) as client:
 
         def get(name: str, address: str, **query: object) -> str:
             start = time.perf_counter()
-            reply = client.get(address, params=query or None)
+            try:
+                reply = client.get(address, params=query or None)
+            except httpx.TransportError:
+                reply = httpx.Response(599)
             replies.append((name, reply.status_code, time.perf_counter() - start))
             return reply.text
 
-        day = client.get("api/about").json()["newest_day"]
-        regions = client.get("api/regions").json()["rows"]
-        districts = [row["location"] for row in regions if row["level"] == "district"]
         while time.sleep(choose.uniform(2, 8)) or time.monotonic() < end:
             (page,), key = (
                 choose.choices(list(PAGES), list(PAGES.values())),
@@ -55,20 +59,19 @@ def browse(url: str, seed: int, seconds: float) -> list[Reply]:
     return replies
 
 
-def keep_fitting(url: str, seconds: float) -> str:
+def keep_fitting(client: httpx.Client) -> str:
     """Start one fit after the other, and say how that went."""
-    end, day, running = time.monotonic() + seconds, 1, 0
+    end, day, running = time.monotonic() + SECONDS, 1, 0
     while time.monotonic() < end:
-        page = httpx.get(url + FIT.format(day=day), timeout=60, trust_env=False).raise_for_status()
-        if not (job := re.search(r'data-job="([^"]+)"', page.text)):
+        if not (job := re.search(r'data-job="([^"]+)"', client.get(FIT.format(day=day)).text)):
             time.sleep(1)  # the queue is full
             continue
         start, day = time.monotonic(), day + 1
-        status = f"{url}api/jobs/{job[1].rpartition('/')[2]}"
-        while time.monotonic() < end and httpx.get(status, trust_env=False).json()["running"]:
+        status = f"api/jobs/{job[1].rpartition('/')[2]}"
+        while time.monotonic() < end and client.get(status).json()["running"]:
             time.sleep(1)
         running += time.monotonic() - start
-    return f"{day - 2} fits ended; one ran or waited its turn for {running:.0f} of {seconds} s"
+    return f"{day - 2} fits ended; one ran or waited its turn for {running:.0f} of {SECONDS} s"
 
 
 def report(title: str, replies: list[Reply]) -> None:
@@ -84,15 +87,20 @@ def report(title: str, replies: list[Reply]) -> None:
         print(f"  {name:12}{len(times):5}  median {middle:.2f} s, 95 % within {high:.2f} s")
 
 
-with tempfile.TemporaryDirectory() as folder:
-    start_afresh(folder)
+for version in versions(both="--alone" not in sys.argv):
     quietly(*LAGEBILD, "import", *GERMANY)
-    with server() as address, ThreadPoolExecutor(21) as pool:
-        time.sleep(30)  # the server works out the day's forecast
-        report("One user", browse(address, 20, 30))
-        users = [pool.submit(browse, address, seed, 60) for seed in range(30, 50)]
-        report("20 users", [reply for user in users for reply in user.result()])
-        fitting = pool.submit(keep_fitting, address, 120)
-        users = [pool.submit(browse, address, seed, 120) for seed in range(20)]
-        report("20 users and a fit", [reply for user in users for reply in user.result()])
-        print(fitting.result())
+    for users, cores in ((20, 1), (60, 2)):
+        with (
+            ThreadPoolExecutor(users + 1) as pool,
+            server(cores=cores) as url,
+            httpx.Client(base_url=url, timeout=300, trust_env=False) as client,
+        ):
+            until_quiet()  # the server works out the day's forecast
+            day = client.get("api/about").json()["newest_day"]
+            regions = client.get("api/regions").json()["rows"]
+            districts = [row["location"] for row in regions if row["level"] == "district"]
+            fitting = pool.submit(keep_fitting, client)
+            browsing = [pool.submit(browse, url, day, districts, seed) for seed in range(users)]
+            replies = [reply for user in browsing for reply in user.result()]
+            report(f"{version}, {users} users and a fit on {cores} cores", replies)
+            print(fitting.result(), flush=True)

@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
 CHECKOUT = Path(__file__).parents[1]
 DATA = CHECKOUT.parent / "shared/data"
 FIRST_RELEASE = "b8a4b0d"
@@ -78,11 +80,29 @@ def versions(*, both: bool = True) -> Iterator[str]:
 
 
 @contextmanager
-def server(*options: object) -> Iterator[str]:
-    """Run `lagebild serve` on a free port of the loopback, and give its address."""
+def server(*options: object, cores: int | None = None) -> Iterator[str]:
+    """Run `lagebild serve` on a free port of the loopback and so many `cores`; give its address."""
     command = [*LAGEBILD, "serve", "--port", "0", *map(str, options)]
+    if cores:
+        command = ["taskset", "--cpu-list", f"0-{cores - 1}", *command]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             yield re.search(r"http://\S+/", process.stderr.readline())[0]
         finally:
-            process.terminate()
+            for worker in psutil.Process(process.pid).children(recursive=True):
+                worker.kill()
+            process.kill()
+
+
+def children() -> list[psutil.Process]:
+    """Return the running processes that this one has started, and theirs."""
+    return psutil.Process().children(recursive=True)
+
+
+def until_quiet(seconds: int = 4) -> float:
+    """Wait until the `children` have been idle for some `seconds`; return how long they worked."""
+    start, used = time.perf_counter(), []
+    while len(used) <= seconds or used[-1] - used[-1 - seconds] > 0.05 * seconds:
+        used.append(sum(sum(process.cpu_times()[:2]) for process in children()))
+        time.sleep(1)
+    return time.perf_counter() - start - seconds - 1

@@ -9,14 +9,13 @@ import argparse
 import lzma
 import resource
 import statistics
-import time
 from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import httpx
 import polars as pl
-from measuring import DATA, LAGEBILD, quietly, server, start_afresh
+from measuring import DATA, LAGEBILD, quietly, server, start_afresh, until_quiet
 
 from lagebild.core.data import counts
 from lagebild.core.data.source import About, Source
@@ -54,24 +53,16 @@ def store(fetches: int) -> None:
     Workspace().add(sources)
 
 
-def command(*arguments: str) -> None:
-    for label in ("first", "again"):
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        run = quietly(*LAGEBILD, *arguments, "--region", DISTRICTS[0])
-        cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-        print(
-            f"{arguments[0]}, {label}: {run.seconds:.1f} s, {cpu:.1f} s CPU, {run.gigabytes:.2f} GB"
-        )
+def command(label: str, *arguments: str) -> None:
+    run = quietly(*LAGEBILD, *arguments)
+    print(f"{label}: {run.seconds:.1f} s, {run.cpu_seconds:.1f} s CPU, {run.gigabytes:.2f} GB")
 
 
 def pages() -> None:
-    with server() as address:
-        httpx.get(address, timeout=300).raise_for_status()
-        time.sleep(30)  # until the server has prepared the day
+    with server() as address, httpx.Client(base_url=address, trust_env=False) as client:
+        until_quiet()  # the server prepares the day
         for label in ("first", "again"):
-            replies = [
-                httpx.get(f"{address}overview?region={key}", timeout=60) for key in DISTRICTS
-            ]
+            replies = [client.get(f"overview?region={key}", timeout=60) for key in DISTRICTS]
             waits = [reply.raise_for_status().elapsed.total_seconds() for reply in replies]
             print(
                 f"page, {label}: median {statistics.median(waits):.2f} s, most {max(waits):.2f} s"
@@ -85,6 +76,8 @@ if __name__ == "__main__":
     with TemporaryDirectory() as folder:
         start_afresh(Path(folder))
         store(parser.parse_args().fetches)
-        command("situation", "--disease", "influenza")
-        command("overview")
+        command("situation", "situation", "--disease", "influenza", "--region", DISTRICTS[0])
+        command("the day's first overview, as `fetch` makes it", "overview", "--region", "01001")
+        for key in DISTRICTS:
+            command(f"overview of {key}", "overview", "--region", key)
         pages()

@@ -8,7 +8,6 @@ python benchmarks/signals.py areas
 import argparse
 import os
 import shutil
-import statistics
 import tempfile
 import time
 import warnings
@@ -47,10 +46,15 @@ def speed(rscript: str | None) -> None:
     with tempfile.TemporaryDirectory() as folder:
         start_afresh(folder)
         full_workspace.fill(Path(folder, "workspace"))
-        runs = [quietly(*LAGEBILD, "signals", "--all", "--out", "-") for _ in range(3)]
-        seconds, used = statistics.median(run.seconds for run in runs), os.times()
-        processor = (used.children_user + used.children_system) / len(runs)
-        print(f"The command: {seconds:.1f} s, {processor:.1f} s of CPU, {runs[0].gigabytes:.1f} GB")
+        for label, caches in (("the day's first", "abc"), ("again", "ccc")):
+            runs = []
+            for cache in caches:
+                os.environ["LAGEBILD_CACHE"] = str(Path(folder, cache))
+                runs.append(quietly(*LAGEBILD, "signals", "--all", "--out", "-"))
+            run = sorted(runs, key=lambda run: run.seconds)[1]
+            used = f"{run.cpu_seconds:.1f} s of CPU, {run.gigabytes:.1f} GB"
+            print(f"The command, {label}: {run.seconds:.1f} s, {used}")
+        os.environ["LAGEBILD_CACHE"] = str(Path(folder, "empty"))
 
         collection, ours = collect(), {}
         day = collection.newest_day

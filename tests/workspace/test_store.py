@@ -1,5 +1,4 @@
 import json
-import shutil
 import subprocess
 import sys
 from itertools import count
@@ -112,36 +111,39 @@ def test_a_damaged_import_can_be_removed_and_imported_again(counts, workspace):
 
 
 DIES = """
-import os, sys, lagebild
-left = int(sys.argv[2])
-def die(event, arguments):
-    global left
+import os, shutil, sys, lagebild
+workspace, copies = os.environ["LAGEBILD_WORKSPACE"], []
+def keep_what_a_kill_would_leave(event, arguments):
     writes = event in ("os.rename", "os.remove", "os.mkdir")
     writes |= event == "open" and "w" in (arguments[1] or "")
-    if writes and "workspace" in str(arguments[0]) and (left := left - 1) < 0:
-        os._exit(9)
-sys.addaudithook(die)
+    if writes and str(arguments[0]).startswith(workspace):
+        copies.append(shutil.copytree(workspace, f"{sys.argv[2]}/{len(copies)}"))
+        if event == "os.remove" and str(arguments[0]).endswith(".parquet"):
+            os._exit(9)
+sys.addaudithook(keep_what_a_kill_would_leave)
 lagebild.import_files(sys.argv[1])
 """
 
 
 @pytest.mark.slow
-def test_an_import_that_is_killed_at_any_write_leaves_the_old_or_the_new(counts, workspace):
-    """The earlier file makes the stored one be rewritten as changes, and its old table deleted."""
-    earlier, seen = counts([1, 2], name="earlier.csv"), set()
-    later = counts([1, 5, 3], name="later.csv")
-    for writes in count():
-        shutil.rmtree(workspace, ignore_errors=True)
-        lagebild.import_files(later)
-        result = subprocess.run([sys.executable, "-c", DIES, earlier, str(writes)], check=False)
-        data = lagebild.load()
+def test_an_import_that_is_killed_at_any_write_leaves_the_old_or_the_new(
+    counts, workspace, tmp_path
+):
+    """The earlier file makes the stored one be rewritten as changes, and its old table deleted.
+
+    The workspace is copied before each write, and the process dies before that last one.
+    """
+    earlier, seen, copies = counts([1, 2], name="earlier.csv"), [], tmp_path / "copies"
+    lagebild.import_files(counts([1, 5, 3], name="later.csv"))
+    assert subprocess.call([sys.executable, "-c", DIES, earlier, copies]) == 9
+    for left in (*sorted(copies.iterdir(), key=lambda copy: int(copy.name)), workspace):
+        data = lagebild.load(workspace=left)
         assert data.series()["cases"].to_list() == [1, 5, 3]
-        seen.add((result.returncode, data.series(as_of="2021-07-07")["cases"][-1]))
-        lagebild.import_files(earlier)  # which tidies up, and is not blocked by a stale lock
-        assert len(list((workspace / "tables").iterdir())) == 2
-        if result.returncode == 0:
-            break
-    assert seen == {(9, 5), (9, 2), (0, 2)}
+        seen.append(data.series(as_of="2021-07-07")["cases"][-1])
+        lagebild.import_files(earlier, workspace=left)  # which tidies up, despite a stale lock
+        assert len(list((left / "tables").iterdir())) == 2
+    assert seen == sorted(seen, reverse=True)
+    assert (seen.count(5) > 5, seen[-1]) == (True, 2)
 
 
 @pytest.mark.slow

@@ -46,14 +46,16 @@ def fetch(user: Session, sources: list[str] | None) -> None:
 
 
 def _say_the_week(user: Session) -> None:
-    """Say what needs attention in the user's district, which also fills the overview's cache."""
+    """Find the week's signals, which are kept, and say what matters in the user's district."""
     from lagebild.api import overview, storage
     from lagebild.api.entry import collect
     from lagebild.present import overview_text
 
     with suppress(InputError):  # there are no cases yet
+        collection = collect(**user.given("workspace"))
+        overview.prepare(collection, collection.newest_day)
         if key := storage.own_region(user.options["workspace"]):
-            rows = overview.table(collect(**user.given("workspace")), key, None, None).to_dicts()
+            rows = overview.table(collection, key, None, None).to_dicts()
             user.say(*(overview_text.headline(user.texts, row["name"], rows) for row in rows[:1]))
 
 
