@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLER := $(BIN)/python -m pip install --disable-pip-version-check
 INSTALL := $(INSTALLER) --quiet -c constraints.txt
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
+# Each test worker has one core, on which further threads would only wait for each other.
+PYTEST := OPENBLAS_NUM_THREADS=1 POLARS_MAX_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal
 
 .PHONY: run lint quick test docs newest chromium constraints
 

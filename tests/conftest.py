@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 import zlib
@@ -50,11 +51,20 @@ def no_publishers():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def disk_cache(tmp_path_factory, worker_id):
+    """One cache for the run and all its workers, instead of the user's."""
+    folder = tmp_path_factory.getbasetemp()
+    with pytest.MonkeyPatch.context() as patch:
+        shared = folder if worker_id == "master" else folder.parent
+        patch.setenv("LAGEBILD_CACHE", str(shared / "cache"))
+        yield
+
+
 @pytest.fixture(autouse=True)
-def workspace(tmp_path, tmp_path_factory, monkeypatch):
+def workspace(tmp_path, monkeypatch):
     """Keep every test away from the user's own workspace and language."""
     monkeypatch.setenv("LAGEBILD_WORKSPACE", str(tmp_path / "workspace"))
-    monkeypatch.setenv("LAGEBILD_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     monkeypatch.delenv("LAGEBILD_DEBUG", raising=False)
     return tmp_path / "workspace"
@@ -208,3 +218,9 @@ def survstat(mirror, monkeypatch):
     monkeypatch.setattr(updates, "PATIENCE", RetryPolicy(silence=5, pauses=(0,), between=0))
     mirror.service = SurvStat()
     return mirror.service
+
+
+def pytest_collection_finish():
+    """All that the tests import stays, so it need not be searched for cycles again and again."""
+    gc.freeze()
+    gc.set_threshold(10_000)

@@ -15,16 +15,8 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs sparse fi
 HEADER, ROWS = b"date,location,cases\n", b"2021-03-01,A,1\n" * 2**20
 
 
-WITH_LIMIT = """
-from lagebild.core.runtime import limits
-limits.UNPACKED_BYTES = {}
-import lagebild.__main__
-"""
-
-
-def refused_within_2_gb(*arguments, most_bytes=limits.UNPACKED_BYTES):
-    program = (sys.executable, "-c", WITH_LIMIT.format(most_bytes))
-    capped = ["sh", "-c", 'ulimit -d 2000000 && exec "$@"', "sh", *program]
+def refused_within_2_gb(*arguments):
+    capped = ["sh", "-c", 'ulimit -d 2000000 && exec "$@"', "sh", sys.executable, "-m", "lagebild"]
     result = subprocess.run(
         [*capped, *map(str, arguments)], capture_output=True, text=True, check=False
     )
@@ -37,10 +29,9 @@ def test_more_than_8_gb(write):
     plain = write(HEADER)
     with plain.open("r+b") as file:
         file.truncate(8 * 10**9 + 1)
-    assert "larger than 8 GB" in refused_within_2_gb("import", plain)
-    # Any limit above the memory shows that unpacking holds little of it.
     packed = write(lzma.compress(HEADER) + lzma.compress(ROWS, preset=0) * 520, "table.csv.xz")
-    assert "larger than 8 GB" in refused_within_2_gb("import", packed, most_bytes=21 * 10**8)
+    for path in (plain, packed):
+        assert "larger than 8 GB" in refused_within_2_gb("import", path)
 
 
 def test_gzip_and_zip_are_measured_unpacked(write, tmp_path, monkeypatch):

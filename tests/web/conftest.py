@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 import subprocess
@@ -28,16 +27,14 @@ def client(workspace):
 
 
 @pytest.fixture(scope="session")
-def serving(tmp_path_factory):
+def serving():
     """Run `lagebild serve` on a free port, and give its address."""
-    cache = {"LAGEBILD_CACHE": str(tmp_path_factory.getbasetemp() / "cache")}
 
     @contextmanager
     def running(*options, warm=False):
         program = ("-m", "lagebild") if warm else ("-c", WITHOUT_WARM_UP)
         call = [sys.executable, *program, "serve", "--port", "0", *map(str, options)]
-        env = os.environ | cache
-        with subprocess.Popen(call, stderr=subprocess.PIPE, text=True, env=env) as server:
+        with subprocess.Popen(call, stderr=subprocess.PIPE, text=True) as server:
             try:
                 yield re.search(r"http://\S+/", server.stderr.readline())[0]
             finally:
@@ -66,20 +63,34 @@ def browser():
         filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
     )
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=found)
+        yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
 
 
-@pytest.fixture
-def page(browser):
-    """A page that fails its test on a script's error, a broken policy or a foreign request."""
+@contextmanager
+def watched(browser):
+    """Open a page, and collect its scripts' errors, broken policies and foreign requests."""
     faults = []
     with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
         page = context.new_page()
         page.on("pageerror", faults.append)
         page.on("console", lambda m: "Failed to load" in m.text or faults.append(m.text))
         page.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or faults.append(r.url))
+        yield page, faults
+
+
+@pytest.fixture
+def page(browser):
+    """A new page, which fails its test on any fault."""
+    with watched(browser) as (page, faults):
         yield page
     assert faults == []
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One page and its faults for many tests that only look, as each new one compiles Vega."""
+    with watched(browser) as opened:
+        yield opened
 
 
 @pytest.fixture

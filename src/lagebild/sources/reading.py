@@ -94,7 +94,7 @@ def read(path: Path, options: Options, members: str = "") -> list[Source]:
 
     `members` is a regular expression that their names must match; `options` apply to all.
     """
-    digest, sources, unknown = files.digest(path), [], []
+    sources, unknown = [], []
     with containers.parts(path, options.sheet) as inside:
         parts = [
             p
@@ -118,6 +118,7 @@ def read(path: Path, options: Options, members: str = "") -> list[Source]:
         empty = UnknownFormat("The archive holds no table.", "Das Archiv enthält keine Tabelle.")
         raise max(unknown, key=lambda pair: pair[0], default=(0, empty))[1]
     _check_sheets([(part.name, source.counts) for part, source in sources if part.is_sheet])
+    digest = files.digest(path)  # only now, or a file that is too large would be read first
     found = [_finished(s, name, digest, options) for name, s in _joined(sources, path.name)]
     taken = [part for part, _ in sources]
     if others := some(part.name for part in parts if part.is_sheet and part not in taken):

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -31,6 +31,7 @@ _LONGEST_ROW = 2**27  # characters
 csv.field_size_limit(max(csv.field_size_limit(), 2**21))  # more than `files.head` gives
 
 
+@lru_cache(maxsize=4096)  # each format asks about the same headers
 def plain(label: str) -> str:
     """Reduce a header or label to lower-case words joined by underscores."""
     return "_".join(names.words(label))

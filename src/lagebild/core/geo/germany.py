@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 import polars as pl
@@ -73,6 +73,7 @@ def cities() -> frozenset[str]:
     return frozenset(register().filter(kind="city")["location"])
 
 
+@lru_cache(maxsize=4096)
 def padded(label: str) -> str | None:
     """Return a `label` that looks like a state's or district's key with its leading zero, or None.
 
