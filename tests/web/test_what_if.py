@@ -58,6 +58,7 @@ def test_building_comparing_and_reloading_a_scenario_by_keyboard_alone(
     summary = page.locator("#summary")
     expect(summary.locator("thead th")).to_have_text(["Forecast", "Fewer contacts", "Schools"])
     expect(summary.locator("tbody td").nth(2)).to_contain_text(f"−{-float(f'{median:.2g}'):,.0f} (")
+    press(page, page.locator("details:has(#spread) > summary"), "Enter")
     expect(page.locator(".small-map[data-drawn]")).to_have_count(2)
     shown = summary.inner_text()
 

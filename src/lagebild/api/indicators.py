@@ -49,7 +49,7 @@ def dates(data: Data) -> int:
 
 
 def with_infections(
-    data: Data, as_of: date, weekly: pl.DataFrame, *, high_dark_figure: bool
+    data: Data, as_of: date, weekly: pl.DataFrame, *, high_dark_figure: bool = False
 ) -> pl.DataFrame:
     """Add `infections` to a region's `weekly` series of `data`, by the profile of the day `as_of`.
 

@@ -50,7 +50,10 @@ class NetworkBuilder:
             kept = np.ones(())
             for cut, reached in zip(cuts, reach.T, strict=True):
                 kept = kept * (1 - cut * reached[:, None]) if reached.any() else kept
-            meetings.append(Meetings(rates, kept))
+            if kept.shape[-1] == 1:  # the same on all paths, which then need only one matrix
+                meetings.append(Meetings((rates * kept[..., None]).sum(axis=2, keepdims=True)))
+            else:
+                meetings.append(Meetings(rates, kept))
         return ContactNetwork(meetings[0], meetings[1], self._commuting(measures))
 
     @cached()

@@ -36,6 +36,7 @@ class Baseline:
         lead: Its days begin this many days before the as-of day.
         detection: The ascertainment: the share of infections that are reported.
         past: The state before its first day.
+        today: The state before the as-of day.
         by_age: The factor on each age group's contacts that explains its share of the cases.
         factors: The solved factor on each place's contacts.
         incidence: Daily reports per 100,000, on the days that no measure can change.
@@ -49,6 +50,7 @@ class Baseline:
     lead: int
     detection: Float[Floats, "place path"]
     past: Outbreak
+    today: Outbreak
     by_age: Float[Floats, "place age 1"]
     factors: Float[Floats, "day place 1 path"]
     incidence: Float[Floats, "day place path"]
@@ -93,8 +95,8 @@ def baseline(
     infected = new[:lags] * rates
     kept = math.exp(-1 / profile.immunity_days)
     since = np.tensordot(kept ** np.arange(lead)[::-1], new[lags : lags + lead], axes=1)
-    today = np.array([c.immune[paths] for c in trajectories])[:, None]
-    immune = (today - since).clip(0) / kept**lead + 0 * infected[0]
+    immune = np.array([c.immune[paths] for c in trajectories])[:, None]
+    immune = (immune - since).clip(0) / kept**lead + 0 * infected[0]
     past = Outbreak(np.stack([detection[:, None] * infected, infected], axis=1), immune)
     behind = _recent_contacts(area) if area.has_ages else area.rates
     expected = np.einsum("spab,pb->pa", behind, rates[..., 0])[..., None]
@@ -107,6 +109,8 @@ def baseline(
     for week, totals in enumerate(new[lags:].reshape(-1, WEEK, *new.shape[1:])):
         unchanged = schedule.drivers(WEEK * week - lead, by_age[None])
         state, found = metapopulation.run(state, profile, unchanged, totals, area.shares)
+        if WEEK * (week + 1) == lead:
+            today = state._replace(new=state.new[-lags:].copy())
         factors.append(found)
         infections.append(_per_head(state.new[-WEEK:, 1], area).sum(axis=0))
         sums.append(_summed(state.new[-WEEK:], weights))
@@ -114,7 +118,7 @@ def baseline(
     seen = [c.cases[c.today - delay - WEEK : c.today - lead, paths] for c in trajectories]
     incidence = np.stack(seen, axis=1) / area.people.sum(axis=1)[:, None] * 100_000
     solved = np.concatenate(factors), incidence, weights, np.concatenate(sums), np.array(infections)
-    return Baseline(area, paths, lead, detection, past, by_age, *solved)
+    return Baseline(area, paths, lead, detection, past, today, by_age, *solved)
 
 
 def ratios(
@@ -134,16 +138,19 @@ def ratios(
     """
     area, profile, lead = base.area, base.area.profile, base.lead
     schedule = Schedule(interventions, area, base.detection, base.paths)
-    today = _held_factor(base) if hold else 1.0
-    state, sums, reported = base.past, [], [base.incidence]
+    held = _held_factor(base) if hold else 1.0
     watches = any(item.measure.has_threshold for item in interventions)
+    tests = any(item.measure.detection or item.measure.detection_factor for item in interventions)
+    # Only tests change what becomes of those who were infected before the as-of day.
+    state, first = (base.past, -lead) if tests or watches else (base.today, 0)
+    sums, reported = [base.sums[: lead + first]], [base.incidence]
     rebound: Floats | float = 1.0
     seasonal = _depletion(base) if profile.disease in depletion.FALL else None
-    for week, day in enumerate(range(-lead, len(base.factors) - lead, WEEK)):
+    for day in range(first, len(base.factors) - lead, WEEK):
         if watches and day >= 0:
             schedule.review(day, np.concatenate(reported)[day : day + WEEK].sum(axis=0))
         factors = base.factors[lead + day : lead + day + WEEK]
-        factors = np.broadcast_to(today, factors.shape) if hold and day >= 0 else factors
+        factors = np.broadcast_to(held, factors.shape) if hold and day >= 0 else factors
         drivers = schedule.drivers(day, factors * rebound * base.by_age)
         state, _ = metapopulation.run(state, profile, drivers)
         new, chosen = state.new[-WEEK:], slice(area.chosen)
@@ -152,12 +159,11 @@ def ratios(
             lessened = _summed(new[:, :, chosen] * risk[:, None, chosen], base.weights)
             sums[-1] = np.where(np.reshape(severe, (-1, 1, 1)), lessened, sums[-1])
         reported += [100_000 * _per_head(new[:, 0], area)] if watches else []
+        usual = base.infections[(lead + day) // WEEK]
         if seasonal and day >= 0:  # held contacts hold none of the baseline's depletion
-            usual = base.infections[week] * (not hold)
-            rebound = seasonal.after(_per_head(new[:, 1], area).sum(axis=0), usual)
+            rebound = seasonal.after(_per_head(new[:, 1], area).sum(axis=0), usual * (not hold))
         elif day + WEEK >= FORECAST_DAYS and not hold:
-            infections = _per_head(new[:, 1], area).sum(axis=0)
-            rebound = _relaxed(infections, base.infections[week], profile)
+            rebound = _relaxed(_per_head(new[:, 1], area).sum(axis=0), usual, profile)
     # Single precision is ample for a ratio, and makes one of no change exactly one.
     return divide(np.concatenate(sums), base.sums, 1).astype(np.float32)
 

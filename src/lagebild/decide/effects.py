@@ -1,6 +1,6 @@
 """Runs scenarios in batches of paths, and hands their effect back to the forecast's sampling."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +26,8 @@ Quantity = tuple[str, int | None]  # what is counted, and of which of the result
 _CELLS = 30_000  # places times ages times paths in one batch, so that it stays in the cache
 _FEWEST_PATHS = 20  # in a batch
 _KEPT_REGIONS = 24  # up to which a baseline is kept for the next request
+# Weeks times paths on a district's page, and for how many such the baseline is kept (6 to 15 MB).
+_SMALL, _KEPT_SMALL = 6_000, 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,20 +89,49 @@ def of(
     lead = counterfactual.lead_days(run.model.profile)
     shape = (lead + 7 * weeks.count, len(kinds), len(regions), run.stream.samples)
     assemble.check_size(len(scenarios) * int(np.prod(shape)))
-    ratios = [np.ones(shape, np.float32) for _ in scenarios]
-    severe = [bool(TARGETS[name].severity) for name, _ in kinds]
-    for commuters in {scenario.commuters for scenario in scenarios}:
+    asked = weeks, tuple(regions), kinds
+    if len(regions) == 1 and max(weeks.count, 12) * run.stream.samples <= _SMALL:
+        ratios = [_kept_ratios(run, *asked, _resolved(run, s)) for s in scenarios]
+    else:
         batches = _kept if len(regions) <= _KEPT_REGIONS else _baselines
-        alike = [(s, r) for s, r in zip(scenarios, ratios, strict=True) if s.commuters == commuters]
-        prepared: list[list[interventions.Intervention]] = []
-        for base in batches(run, weeks, tuple(regions), kinds, commuters):
-            prepared = prepared or [interventions.prepare(s, run, base.area) for s, _ in alike]
-            for (s, ratio), ready in zip(alike, prepared, strict=True):
-                ratio[..., base.paths] = counterfactual.ratios(
-                    base, ready, hold=s.hold_contacts, severe=severe
-                )
+        found = {}
+        for commuters in {scenario.commuters for scenario in scenarios}:
+            alike = {n: s for n, s in enumerate(scenarios) if s.commuters == commuters}
+            bases = batches(run, *asked, commuters)
+            found |= dict(zip(alike, _ratios(run, bases, kinds, alike.values()), strict=True))
+        ratios = [found[n] for n in range(len(scenarios))]
     places = {region: n for n, region in enumerate(regions)}
     return [Effect(places, kinds, lead, r) for r in ratios]
+
+
+def _resolved(run: Run, scenario: Scenario) -> Scenario:
+    """Return a scenario that equals another only if it has the same effect."""
+    measures = tuple(measure.for_disease(run.model.data.disease) for measure in scenario.measure)
+    return scenario.model_copy(update={"name": "", "measure": measures})
+
+
+@cached(most=_KEPT_SMALL)
+def _kept_ratios(
+    run: Run, weeks: Weeks, regions: Sequence[Region], kinds: Sequence[Quantity], plan: Scenario
+) -> Float[Floats, "day kind place path"]:
+    """A slider changes only one of a page's scenarios."""
+    bases = _kept_small(run, weeks, regions, kinds, plan.commuters)
+    return _ratios(run, bases, kinds, [plan])[0]
+
+
+def _ratios(
+    run: Run, bases: Iterable[Baseline], kinds: Sequence[Quantity], scenarios: Collection[Scenario]
+) -> list[Float[Floats, "day kind place path"]]:
+    severe = [bool(TARGETS[name].severity) for name, _ in kinds]
+    ratios: list[Floats] = []
+    for base in bases:
+        if not ratios:
+            prepared = [interventions.prepare(scenario, run, base.area) for scenario in scenarios]
+            ratios = [np.ones((*base.sums.shape[:-1], run.stream.samples), "f4") for _ in prepared]
+        for scenario, ready, ratio in zip(scenarios, prepared, ratios, strict=True):
+            hold = scenario.hold_contacts
+            ratio[..., base.paths] = counterfactual.ratios(base, ready, hold=hold, severe=severe)
+    return ratios
 
 
 def _kind(target: str, age: int | None) -> Quantity:
@@ -127,6 +158,11 @@ def _baselines(
 
 @cached(most=4)
 def _kept(run: Run, *arguments: Any) -> list[Baseline]:
+    return list(_baselines(run, *arguments))
+
+
+@cached(most=_KEPT_SMALL)
+def _kept_small(run: Run, *arguments: Any) -> list[Baseline]:
     return list(_baselines(run, *arguments))
 
 

@@ -49,7 +49,12 @@ class Intervention:
         return self.ages[: 1 if np.ptp(self.ages) == 0 else None, None]
 
     def drawn(self, ends: tuple[float, float], paths: slice) -> Float[Floats, " path"]:
-        """Return the effect on some `paths`, uniform between the two `ends` of a range."""
+        """Return the effect on some `paths`, uniform between the two `ends` of a range.
+
+        Where they are equal, it is one number for all.
+        """
+        if ends[0] == ends[1]:
+            return np.array(ends[:1], float)
         return ends[0] + (ends[1] - ends[0]) * self.quantiles[paths]
 
 

@@ -8,7 +8,7 @@ row, and any other of its axes may have length one.
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -73,9 +73,9 @@ class ContactNetwork(NamedTuple):
     def force(self, transmitting: Groups, day: int) -> Groups:
         """Return the force of infection on a `day`, from the shares `transmitting`."""
         trips = self.commuters[min(day, len(self.commuters) - 1)]
+        rates = _row(self.at_work.rates, day) / trips.present[:, None].swapaxes(-1, -2)
         colleagues = trips.to_work(trips.people * transmitting)
-        colleagues /= trips.present
-        force = trips.from_work(self.at_work.force(colleagues, day))
+        force = trips.from_work(self.at_work._replace(rates=rates[None]).force(colleagues, day))
         force += self.at_home.force(transmitting, day)
         return force
 
@@ -227,13 +227,24 @@ def transmitting_weights(
         detection_day: Days from infection to isolation.
         hour: The time of day, from 0 to 1.
     """
-    lags, first, last = lag_days(profile), profile.infectious_from, profile.infectious_until
+    period = lag_days(profile), profile.infectious_from, profile.infectious_until
+    if np.ndim(detection_day):
+        return _weights(*period, detection_day, hour)
+    return _usual_weights(*period, float(detection_day), hour)
+
+
+def _weights(
+    lags: int, first: float, last: float, detection_day: Daily | float, hour: float
+) -> Floats:
     isolated = np.array(np.clip(detection_day, first, last), ndmin=4)[:, None]
     ended = _before(hour - last, lags)
     weights = np.empty((len(isolated), lags, 2, *isolated.shape[2:]))
     weights[:, :, 0] = ended - _before(hour - isolated, lags)
     weights[:, :, 1] = _before(hour - first, lags) - ended
     return weights
+
+
+_usual_weights = lru_cache(_weights)
 
 
 def _before(time: Floats | float, lags: int) -> Floats:

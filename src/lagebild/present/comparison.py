@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from lagebild import Forecast
-from lagebild.api import indicators
 from lagebild.core.data.arrays import Floats
 from lagebild.core.data.forecast import BASELINE, FORECAST_WEEKS, IN_FORCE
 from lagebild.core.epi.targets import OCCUPANCIES, TARGETS
@@ -116,20 +115,15 @@ class Comparison:
         remark = f" ({t('what_if.from_profile')})" * is_assumed
         return t(key, target=t(f"target.{target}"), day=t.date(last)) + remark
 
-    def charts(
-        self, weekly: pl.DataFrame, *, high_dark_figure: bool = False
-    ) -> dict[str, dict[str, Any]]:
+    def charts(self, weekly: pl.DataFrame) -> dict[str, dict[str, Any]]:
         """Return the charts by their title, that of infections first.
 
-        Args:
-            weekly: The region's weekly series.
-            high_dark_figure: Whether the scenarios ran with the lowest ascertainment.
+        `weekly` is the region's weekly series, from `indicators.with_infections`.
         """
-        t, data, as_of = self._view.t, self._view.data, self._view.as_of
-        past = indicators.with_infections(data, as_of, weekly, high_dark_figure=high_dark_figure)
+        t = self._view.t
         drawn = {target: fans(t, self.weeks, target) for target in self.targets}
         charts = {
-            t("what_if.infections"): fan_chart.chart(t, "infections", past, drawn["infections"])
+            t("what_if.infections"): fan_chart.chart(t, "infections", weekly, drawn["infections"])
         }
         for target in (target for target in _CHARTED if target in drawn):
             limit = self.beds if target == "icu" else None

@@ -6,7 +6,7 @@ The default is POLYMOD's: Mossong et al. (2008), https://doi.org/10.1371/journal
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Literal
 
@@ -122,6 +122,11 @@ def group_shares(
 
 def overlap(parts: Sequence[str], groups: Sequence[str]) -> Float[Floats, "part group"]:
     """Return `ages.shares` of `parts` in `groups`; labels that are no ages must match exactly."""
+    return _overlap(tuple(parts), tuple(groups)).copy()
+
+
+@lru_cache(maxsize=256)
+def _overlap(parts: tuple[str, ...], groups: tuple[str, ...]) -> Float[Floats, "part group"]:
     return np.maximum(ages.shares(parts, groups), np.equal.outer(list(parts), list(groups)))
 
 

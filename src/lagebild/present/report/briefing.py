@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from lagebild import Forecast, InputError, Scenario
+from lagebild.api import indicators
 from lagebild.api.signals import SignalQuery
 from lagebild.present import measures, sentences
 from lagebild.present.charts import fan_chart, figure, surroundings
@@ -103,7 +104,8 @@ def _scenarios(
     pairs = zip(comparison.sentences(), aftermath(t, result), strict=True)
     yield from (Text("paragraph", " ".join(pair)) for pair in pairs)
     yield Points([line for plan in plans for line in measures.described(view, plan)])
-    yield figures(dict(list(comparison.charts(view.weekly()).items())[:2]), 300)
+    weekly = indicators.with_infections(view.data, view.as_of, view.weekly())
+    yield figures(dict(list(comparison.charts(weekly).items())[:2]), 300)
     rows = [[title, *cells] for title, cells in comparison.summary().items()]
     yield TableBlock(["", t("what_if.baseline"), *comparison.names], rows)
     yield Text("hint", " ".join([t("what_if.brackets"), *comparison.remarks()[1:]]))

@@ -15,12 +15,17 @@ _NEIGHBOURS = 6
 
 
 class Editor:
-    """The controls for the scenarios `plans`, over `weeks` weeks from the day of `view`."""
+    """The controls for the scenarios `plans`, over `weeks` weeks from the day of `view`.
 
-    def __init__(self, view: Selection, plans: Sequence[Scenario], weeks: int) -> None:
+    The sliders for doses and imports reach as far as suits its region's number of `people`.
+    """
+
+    def __init__(
+        self, view: Selection, plans: Sequence[Scenario], weeks: int, people: float | None
+    ) -> None:
         self._view, self.plans, self.days = view, plans, 7 * weeks
         self._disease = view.data.disease
-        self._people = view.situation()["population"] or 100_000
+        self._people = people or 100_000
         self.has_room = len(plans) < sharing.MOST_SCENARIOS
         self._places = self._usual_places()
 

@@ -63,7 +63,8 @@ def render(page: str, view: Selection, disease: str = "", /, **content: Any) -> 
     )
     links = {name: view.link(path, **other) for name, path in PAGES.items()}
     links["overview"] = view.link("overview", disease=None)
-    content.setdefault("profile", view.data.assumptions(as_of=view.as_of).to_dicts())
+    if "profile" not in content:
+        content["profile"] = view.data.assumptions(as_of=view.as_of).to_dicts()
     choices = _choices(view)
     return bare(
         page,
@@ -71,13 +72,19 @@ def render(page: str, view: Selection, disease: str = "", /, **content: Any) -> 
         view.t,
         view=view,
         links=links,
+        parts_only=parts_only(view),
         unoffered=() if has_profile else _NEED_PROFILE,
         translated=view.here(path=PAGES.get(page), lang=view.t.other),
         choices=choices,
-        region_options=Markup().join(map(_option, choices.items())),
+        region_options=lambda: Markup().join(map(_option, choices.items())),
         diseases=_diseases(view),
         **content,
     )
+
+
+def parts_only(view: Selection) -> bool:
+    """Tell whether the request of `view` comes from an open page, which only renews its parts."""
+    return "lagebild-parts" in view.request.headers
 
 
 def foremost(view: Selection, names: Sequence[str]) -> str:

@@ -1,13 +1,16 @@
 """What if: up to four scenarios beside the forecast."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Any, Literal
 
+import polars as pl
 from fastapi import APIRouter, Depends, Query, Response
 
-from lagebild import Forecast, Measure, Scenario
-from lagebild.api import examples
+from lagebild import Data, Forecast, Measure, Scenario
+from lagebild.api import examples, indicators
 from lagebild.core.data.forecast import FORECAST_WEEKS, SAMPLES
+from lagebild.core.runtime.cache import cached
 from lagebild.present import intervals, sentences
 from lagebild.present.charts import difference
 from lagebild.present.comparison import Comparison, aftermath
@@ -23,6 +26,7 @@ QUICK = {"district": 200, None: 200, "state": 100, "nation": 100}  # paths
 _MAP_SAMPLES = 50
 _NEIGHBOURS = 11
 _OPEN_CHARTS = 3
+_OPEN_PAGES = 64  # for which the past, which no slider changes, is kept
 
 
 @dataclass(frozen=True)
@@ -86,28 +90,47 @@ def page(
         return downloads.file(plan.to_toml().encode(), name, download)
     if download:
         return view.download(setup.run(view).table(), "scenario", download)
-    usual, icu = view.situation()["icu_available"], view.planning().capacity[0].of("icu")
+    past = view.data, view.key, view.as_of
+    usual, icu = _situation(*past)["icu_available"], view.planning().capacity[0].of("icu")
     content = view.attempt(lambda: {"result": setup.run(view)})
     if result := content.pop("result", None):
         comparison = Comparison(view, result, usual if icu is None else icu)
-        charts = comparison.charts(view.weekly(), high_dark_figure=setup.high_dark_figure)
+        charts = comparison.charts(_weekly(*past, high_dark_figure=setup.high_dark_figure))
         content = {"comparison": comparison, "charts": _split(view, charts)}
     encoded = sharing.encode(setup.plans)
     state = {"scenarios": encoded, "weeks": setup.weeks, "samples": setup.samples}
+    if frame.parts_only(view):
+        content["profile"] = None
+    else:
+        content |= {
+            "beds": {"entered": view.numbers(["icu"]).get("icu"), "usual": usual},
+            "spans": sorted({*_SPANS, setup.weeks}),
+            "sizes": sorted({QUICK[view.level], SAMPLES, setup.samples}),
+            "examples": examples.names(view.data.disease, view.as_of),
+            "editor": editor.Editor(
+                view, setup.plans, setup.weeks, _situation(*past)["population"]
+            ),
+        }
     return frame.render(
         "what-if",
         view,
         folds_method=True,
         setup=setup,
         state=state | {"high_dark_figure": "on" if setup.high_dark_figure else None},
-        beds={"entered": view.numbers(["icu"]).get("icu"), "usual": usual},
-        spans=sorted({*_SPANS, setup.weeks}),
-        sizes=sorted({QUICK[view.level], SAMPLES, setup.samples}),
-        examples=examples.names(view.data.disease, view.as_of),
-        editor=editor.Editor(view, setup.plans, setup.weeks),
         estimate=sentences.estimate,
         **content,
     )
+
+
+@cached(most=_OPEN_PAGES)
+def _situation(data: Data, key: str, as_of: date) -> dict[str, Any]:
+    return data.situation(region=key, as_of=as_of).row(0, named=True)
+
+
+@cached(most=_OPEN_PAGES)
+def _weekly(data: Data, key: str, as_of: date, *, high_dark_figure: bool) -> pl.DataFrame:
+    weekly = data.series(region=key, as_of=as_of, weekly=True)
+    return indicators.with_infections(data, as_of, weekly, high_dark_figure=high_dark_figure)
 
 
 @router.get("/what-if-aftermath")

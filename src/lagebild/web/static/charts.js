@@ -12,7 +12,9 @@ const drawn = new Map();
 
 export function drawCharts() {
   const gone = new Map([...drawn].filter(([element]) => !element.isConnected));
-  const scripts = [...document.querySelectorAll(".chart > script")];
+  // A chart that is folded away gets its new rows when it is opened.
+  const waits = ({ parentElement: chart }) => drawn.has(chart) && chart.closest("details:not([open])");
+  const scripts = [...document.querySelectorAll(".chart > script")].filter((script) => !waits(script));
   const finished = Promise.all(scripts.map((script) => draw(script, gone)));
   for (const [element, { chart }] of gone) {
     chart.finalize();
@@ -27,13 +29,18 @@ async function draw(script, gone) {
   const layout = JSON.stringify({ ...spec, datasets: null, params: null });
   script.remove();
   try {
-    const [old] = [...gone].find(([, known]) => known.layout === layout) ?? [];
+    const fits = (chart) => drawn.get(chart)?.layout === layout;
+    const old = [element, ...gone.keys()].find(fits);
+    if (old !== element) {
+      drawn.get(element)?.chart.finalize();
+      drawn.delete(element);
+    }
     if (old) {
-      gone.delete(old);
-      element.replaceWith(old);
-      await refill(drawn.get(old).chart.view, spec);
+      if (gone.delete(old)) element.replaceWith(old);
+      await refill(drawn.get(old), spec);
     } else {
-      drawn.set(element, { layout, chart: await vegaEmbed(element, spec, OPTIONS) });
+      const rows = written(spec.datasets);
+      drawn.set(element, { layout, rows, chart: await vegaEmbed(element, spec, OPTIONS) });
       element.dataset.drawn = "";
     }
   } catch (error) {
@@ -42,9 +49,16 @@ async function draw(script, gone) {
   }
 }
 
-// Giving a chart new rows is several times faster than drawing it again.
-function refill(view, { datasets = {}, params = [] }) {
-  for (const [name, rows] of Object.entries(datasets)) view.data(name, rows);
+function written(datasets = {}) {
+  return new Map(Object.entries(datasets).map(([name, rows]) => [name, JSON.stringify(rows)]));
+}
+
+// Giving a chart the rows that have changed is several times faster than drawing it again.
+function refill(known, { datasets, params = [] }) {
+  const { view } = known.chart;
+  const before = known.rows;
+  known.rows = written(datasets);
+  for (const [name, rows] of known.rows) if (rows !== before.get(name)) view.data(name, datasets[name]);
   for (const { name, value } of params) if (value !== undefined) view.signal(name, value);
   return view.resize().runAsync();
 }

@@ -1,4 +1,5 @@
-// Fills in the parts of a page that take longer, once the controls have come to rest.
+// Fills in the parts of a page that take longer, once the controls have come to rest and the part
+// is not folded away.
 
 const REST = 700;
 let running;
@@ -17,7 +18,9 @@ export function fillLater(afterwards) {
       turn = turn.then(() => signal.aborted || fill(part, signal));
       turn.then(() => signal.aborted || afterwards());
     };
-    setTimeout(fillInTurn, REST);
+    const fold = part.closest("details:not([open])");
+    if (fold) fold.addEventListener("toggle", fillInTurn, { once: true, signal });
+    else setTimeout(fillInTurn, REST);
     part.onclick = ({ target }) => {
       if (!target.dataset.offer) return;
       target.disabled = true;

@@ -50,7 +50,8 @@ function showBusy(isBusy) {
 async function replaceParts(url, signal) {
   let response, page;
   try {
-    response = await fetch(url, { signal });
+    // The reply lacks what never changes, so the browser must not keep it as the page.
+    response = await fetch(url, { signal, cache: "no-store", headers: { "Lagebild-Parts": "1" } });
     page = new DOMParser().parseFromString(await response.text(), "text/html");
   } catch {
     return signal.aborted ? problem.dataset.cancelled : problem.dataset.offline;
@@ -63,9 +64,27 @@ async function replaceParts(url, signal) {
     if (again?.name === document.getElementById(id).name) again.value = value;
   }
   for (const part of document.querySelectorAll("[data-part]")) {
-    part.replaceChildren(...page.getElementById(part.id).childNodes);
+    const fresh = page.getElementById(part.id);
+    if (fresh && document.querySelector("form[data-in-place]")) patch(part, fresh);
+    else if (fresh) part.replaceChildren(...fresh.childNodes);
   }
   if (focused) document.getElementById(focused)?.focus();
   history.replaceState(null, "", url);
   return null;
+}
+
+// Changes only what differs, which spares the browser from laying out the rest again.
+function patch(shown, fresh) {
+  const had = [...shown.childNodes];
+  for (const node of [...fresh.childNodes]) {
+    const own = had.shift();
+    if (!own) shown.append(node);
+    else if (own.isEqualNode(node)) continue;
+    else if (own.matches?.(".chart[data-drawn]") && node.matches?.(".chart")) {
+      own.querySelector(":scope > script")?.remove();
+      own.append(...node.childNodes);
+    } else if (own.cloneNode().isEqualNode(node.cloneNode())) patch(own, node);
+    else own.replaceWith(node);
+  }
+  for (const node of had) node.remove();
 }

@@ -6,7 +6,13 @@ import { arrangeTable, watchTable } from "./table.js";
 import { followJobs } from "./waiting.js";
 
 // A chart that was drawn while folded away has no width yet.
-addEventListener("toggle", ({ target }) => target.querySelector(".chart") && dispatchEvent(new Event("resize")), true);
+function unfold({ target }) {
+  if (!target.querySelector(".chart")) return;
+  drawCharts();
+  dispatchEvent(new Event("resize"));
+}
+
+addEventListener("toggle", unfold, true);
 followSelection();
 labelSliders();
 watchRegionBoxes();
