@@ -93,8 +93,17 @@ def test_a_failure_shows_a_message_in_place_of_old_numbers(page, address, settle
     page.get_by_label("Ends below").fill("")
     expect(page.locator("#summary")).to_be_visible()
     settled(page)
+    folded = page.locator("#more-charts svg").first
+    before = folded.inner_html()
+    page.get_by_role("slider", name="Fewer contacts").press("End")
+    expect(page).to_have_url(re.compile("contacts%22%3A0%2C|contacts%22%3A0%7D"))
+    settled(page)
+    page.locator("details:has(#more-charts) > summary").click()
+    expect(page.locator("#more-charts script")).to_have_count(0)
+    assert folded.inner_html() != before
+    page.reload()  # what the slider fetched must not pass for the page
     page.route("**/what-if?*", lambda route: route.abort())
-    page.get_by_role("slider", name="Fewer contacts").press("ArrowRight")
+    page.get_by_role("slider", name="Fewer contacts").press("ArrowLeft")
     expect(page.get_by_role("alert")).to_contain_text("does not answer")
     expect(page.locator("#answer")).to_be_hidden()
 
@@ -104,6 +113,15 @@ def test_a_failure_shows_a_message_in_place_of_old_numbers(page, address, settle
 def test_every_example_opens(client, example):
     page = client.get("/what-if", params={"region": "XA01", "example": example, "lang": "de"}).text
     assert "Mit „" in page
+
+
+@pytest.mark.slow
+def test_a_slider_gets_the_same_results_without_the_form(client):
+    address = "/what-if?region=XA01&example=variant&samples=20"
+    whole, parts = (client.get(address, headers=h).text for h in ({}, {"Lagebild-Parts": "1"}))
+    assert ('id="editor"' in whole, 'id="editor"' in parts) == (True, False)
+    results = re.compile('<div id="charts".*</table>\\s*</div>', re.DOTALL)
+    assert results.search(parts)[0] in whole
 
 
 def test_the_download_is_the_file_that_the_command_line_reads(client):

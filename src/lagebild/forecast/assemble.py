@@ -128,7 +128,8 @@ def _unpublished(
     found, data = defaultdict(list), run.model.data
     for target in (t for t in targets if t in data.targets and request.with_unpublished):
         panel = data.snapshot(target, weeks.as_of)
-        newest = last_row(~np.isnan(panel.values))
+        columns = [region.index for region in request.regions]
+        newest = dict(zip(columns, last_row(~np.isnan(panel.values[:, columns])), strict=True))
         weekly = [r for r in request.regions if panel.weekly[newest[r.index], r.index]]
         for back in reversed(range(1, config.Inputs.max_age // 7 + 2)):
             week = Weeks(weeks.ends[0] - back * WEEK, 1, weeks.week_end)

@@ -3,8 +3,12 @@
 The pages call a prediction interval a corridor.
 """
 
+from collections import defaultdict
+
+import numpy as np
 import polars as pl
 
+from lagebild.core.data.forecast import QUANTILES
 from lagebild.core.epi.targets import FORECASTABLE, TARGETS
 
 # "Probably" in a sentence is always the 80 % interval.
@@ -30,8 +34,20 @@ def by_target(forecast: pl.DataFrame) -> dict[str, pl.DataFrame]:
 
 
 def by_scenario(table: pl.DataFrame) -> dict[str, dict[str, pl.DataFrame]]:
-    """Return `by_week` for each scenario and target in one region's `table`."""
-    parts = by_week(table).partition_by("scenario", "target", as_dict=True)
+    """Return `by_week` for each scenario and target in a `table`, as one region's
+    `Forecast` gave it.
+    """
+    # A slider waits for this, and Polars' pivot would take several times as long.
+    levels = table["value"].to_numpy().reshape(-1, len(QUANTILES))
+    levels = levels[:, [QUANTILES.index(level) for level in LEVELS]]
+    index = [name for name in table.columns if name not in _PER_LEVEL]
+    weeks = table[index][np.arange(0, table.height, len(QUANTILES))]
+    rows = defaultdict(list)
+    for number, (name, target) in enumerate(weeks["scenario", "target"].rows()):
+        rows[name, target].append(number)
+        levels[number] = levels[number].round(1 if target in FRACTIONAL else 0)
+    weeks = weeks.hstack(list(map(pl.Series, LEVELS.values(), levels.T)))
+    parts = {key: weeks[numbers] for key, numbers in rows.items()}
     return {
         name: {target: parts[name, target] for target in ORDER if (name, target) in parts}
         for name in dict.fromkeys(name for name, _ in parts)

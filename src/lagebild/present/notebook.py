@@ -67,7 +67,8 @@ def chart(
             "Altersgruppen. Wählen Sie, was es enthält.",
         )
     if "scenario" in rows:
-        fans = comparison.fans(view.t, intervals.by_scenario(rows), show)
+        parts = intervals.by_week(rows).partition_by("scenario")
+        fans = comparison.fans(view.t, {of["scenario"][0]: {show: of} for of in parts}, show)
     else:
         fans = [fan_chart.Fan(view.t("chart.forecast"), intervals.by_week(rows))]
     beds = view.situation()["icu_available"] if show == "icu" else None

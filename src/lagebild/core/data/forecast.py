@@ -196,23 +196,23 @@ class Forecast:
     def _quantiles(self, paths: Sequence[Floats], label: Mapping[str, str]) -> pl.DataFrame:
         weeks = pl.DataFrame(
             [
-                (o.reference_date, o.location, o.target, week, end, o.age_group, _flags(o, week))
+                (
+                    *(o.reference_date, o.location, o.target, week, end, "quantile"),
+                    *(*label.values(), o.age_group, _flags(o, week)),
+                )
                 for o in self._outcomes
                 for week, end in enumerate(o.week_ends, start=o.first_horizon)
             ],
-            [*_TASK, "age_group", "flags"],
+            [*_TASK, "output_type", *label, "age_group", "flags"],
             orient="row",
         )
+        if not self._outcomes[0].age_group:
+            weeks.drop_in_place("age_group")
         values = np.concatenate([quantiles(samples).ravel() for samples in paths])
-        return weeks[np.arange(weeks.height).repeat(len(QUANTILES))].select(
-            *_TASK,
-            output_type=pl.lit("quantile"),
-            output_type_id=pl.Series(np.tile(QUANTILES, weeks.height)),
-            value=pl.Series(values.round(3) + 0.0),
-            **{name: pl.lit(value) for name, value in label.items()},
-            **({"age_group": pl.col("age_group")} if self._outcomes[0].age_group else {}),
-            flags="flags",
-        )
+        table, after = weeks[np.arange(weeks.height).repeat(len(QUANTILES))], len(_TASK) + 1
+        table.insert_column(after, pl.Series("value", values.round(3) + 0.0))
+        levels = pl.Series("output_type_id", np.tile(QUANTILES, weeks.height))
+        return table.insert_column(after, levels)
 
 
 def _flags(outcome: TargetPaths, week: int) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import polars as pl
@@ -60,7 +61,10 @@ def chart(
     remarks += [t("chart.beyond", n=t.rough(highest))] * (highest > top)
     beyond = [{"text": remarks}] if remarks else []
     rows = ahead | {"observed": observed, "limit": line, "beyond": beyond}
-    return style.filled(layout, rows, top=top)
+    # With fixed scales, new rows for one fan leave the other marks and the axes as they are.
+    days = sorted(row["date"] for of in (observed, *ahead.values()) for row in of) or ["1970-01-01"]
+    first, last = (1e3 * datetime.fromisoformat(f"{days[n]}T00Z").timestamp() for n in (0, -1))
+    return style.filled(layout, rows, top=top, first=first, last=last)
 
 
 def _layout(
@@ -69,6 +73,7 @@ def _layout(
     scale = {"domain": [0, {"expr": "top"}], "nice": False}
     axis = {"tickCount": 5, "format": ",~f", "tickMinStep": 0.1 if target in FRACTIONAL else 1}
     x, colour = style.time_axis(t), style.legend(colours)
+    x["scale"]["domain"] = [{"expr": "first"}, {"expr": "last"}]
 
     def y(name: str) -> style.Spec:
         return field(f"{name}:Q", scale=scale, axis=axis, title=t(f"unit.{target}"))
@@ -107,7 +112,7 @@ def _observed(
     column = "cases" if target == "infections" else target
     if column not in history.columns:
         return []
-    weeks = history.tail(PAST_WEEKS).select("date", column, "flags").rows()
+    weeks = history["date", column, "flags"].tail(PAST_WEEKS).rows()
     late = target == "deaths" and any("by_report_date" in fan.weeks["flags"][0] for fan in fans)
     final = t("chart.observed" if column == target else "target.cases")
     rows = []
@@ -126,7 +131,8 @@ def _estimated(t: Texts, history: pl.DataFrame) -> list[dict[str, Any]]:
     return [
         {"date": day.isoformat(), "value": value, "label": label, "colour": style.MUTED}
         | {"tip": f"{t.day(day)}: {t.rough(value)} ({label})"}
-        for day, value in history.tail(PAST_WEEKS).select("date", "infections").drop_nulls().rows()
+        for day, value in history["date", "infections"].tail(PAST_WEEKS).rows()
+        if value is not None
     ]
 
 

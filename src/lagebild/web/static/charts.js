@@ -59,6 +59,9 @@ function refill(known, { datasets, params = [] }) {
   const before = known.rows;
   known.rows = written(datasets);
   for (const [name, rows] of known.rows) if (rows !== before.get(name)) view.data(name, datasets[name]);
-  for (const { name, value } of params) if (value !== undefined) view.signal(name, value);
-  return view.resize().runAsync();
+  const moved = params.filter(({ name, value }) => value !== undefined && value !== view.signal(name));
+  for (const { name, value } of moved) view.signal(name, value);
+  // Where parameters fix both axes, these need new room only when one has moved.
+  const isFixed = params.some(({ name }) => name === "last") && !moved.length;
+  return (isFixed ? view : view.resize()).runAsync();
 }
