@@ -3,6 +3,7 @@ import json
 import re
 import tomllib
 
+import httpx
 import pytest
 from playwright.sync_api import expect
 
@@ -13,7 +14,10 @@ from lagebild.present.region_view import RegionView
 
 @pytest.fixture(scope="module")
 def address(fictional):
-    return fictional + "what-if?region=XB03&lang=en"
+    """A server that has just started may need longer for this than a browser waits."""
+    url = fictional + "what-if?region=XB03&lang=en"
+    httpx.get(url, timeout=180, trust_env=False).raise_for_status()
+    return url
 
 
 def tab_to(page, control):
