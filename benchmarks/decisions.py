@@ -1,9 +1,9 @@
 """Time and quality of the front, the test plan and the Sobol analysis, each beside a baseline.
 
-python benchmarks/decisions.py front|enumeration|tests|sobol
+python benchmarks/decisions.py front|hypervolume|enumeration|tests|sobol
 
 One part runs at a time, so that its time includes all learning and compiling. All but `sobol` read
-../shared beside the checkout.
+../shared beside the checkout. `front` runs the first release too.
 """
 
 import sys
@@ -15,11 +15,21 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from measuring import GERMANY
+from measuring import GERMANY, LAGEBILD, quietly, versions
 
 import lagebild
 
 DAY, DISTRICT = date(2021, 11, 22), "07312"
+FURTHER = ("09162", "14612")
+# As in a running server: what all districts share is learnt and compiled with the first.
+IN_A_ROW = f"""
+import time, lagebild
+data = lagebild.load()
+for key in {(DISTRICT, *FURTHER)}:
+    start = time.process_time()
+    data.trade_offs(region=key, as_of="{DAY}")
+    print(time.process_time() - start)
+"""
 SEIR = Path(__file__).with_name("seir.toml")
 
 
@@ -59,7 +69,7 @@ def options(space) -> list[list[tuple[int, ...]]]:
     return [[(), *zip(of)] for of in dict.fromkeys(tuple(space.rivals(every, n)) for n in every)]
 
 
-def hypervolume(values: np.ndarray, every: np.ndarray) -> float:
+def volume(values: np.ndarray, every: np.ndarray) -> float:
     from pymoo.indicators.hv import HV
 
     scaled = (values - every.min(axis=0)) / np.ptp(every, axis=0)
@@ -67,22 +77,48 @@ def hypervolume(values: np.ndarray, every: np.ndarray) -> float:
 
 
 def front() -> None:
-    """The baseline is as many plans drawn at random."""
+    """The baseline is the first release. Both have their defaults, and the times are CPU time."""
+    command = (*LAGEBILD, "trade-offs", "--region", DISTRICT, "--as-of", DAY)
+    seconds = []
+    for _ in versions():
+        quietly(*LAGEBILD, "import", *GERMANY)
+        first = quietly(*command).cpu_seconds
+        again, *further = map(float, quietly(sys.executable, "-c", IN_A_ROW).output.split())
+        seconds.append((first, again, np.mean(further)))
+    labels = "The command, the first time", "The call in a new process", "A further district"
+    for label, old, new in zip(labels, *seconds, strict=True):
+        print(f"{label:28}{old:5.1f} s, now {new:4.1f} s: {old / new:.1f} times faster (target: 3)")
+
+
+def hypervolume(rounds: int = 12, tried: int = 150) -> None:
+    """The baselines are random plans, and a long evolutionary search from them and from ours."""
+    from lagebild.decide.trade_offs.front import covering, non_dominated
+
     data, choices = germany(), lagebild.Choices()
-    with timed("Kaiserslautern's front with the defaults"):
-        found = data.trade_offs(region=DISTRICT, as_of=DAY)
+    found = data.trade_offs(region=DISTRICT, as_of=DAY)
     shown = found.table().select(found.objectives).to_numpy()
     space, objectives = surrogate(data, choices, 12, 200)
     rng, offers = np.random.default_rng(0), options(space)
-    random = objectives(
-        [
-            sum((of[rng.integers(1, len(of))] for of in offers if rng.random() < strictness), ())
-            for strictness in np.linspace(0, 1, 60)
-        ]
-    )
-    both = np.vstack([shown, random])
-    share = hypervolume(random, both) / hypervolume(shown, both)
-    print(f"  {len(shown)} plans; 60 random ones reach {share:.1%} of their hypervolume")
+
+    def changed(plan: tuple[int, ...], chance: float) -> tuple[int, ...]:
+        for of in (of for of in offers if rng.random() < chance):
+            plan = (*(n for n in plan if (n,) not in of), *of[rng.integers(len(of))])
+        return tuple(sorted(plan))
+
+    plans = [changed((), strictness) for strictness in np.linspace(0, 1, 60)]
+    random = objectives(plans)
+    plans += [one.plan for one in found._plans]
+    every = np.vstack([random, shown])
+    with timed("The long search"):
+        for _ in range(rounds):
+            parents = rng.choice(non_dominated(every), 3 * tried)
+            new = sorted({changed(plans[n], 0.2) for n in parents} - set(plans), key=hash)[:tried]
+            plans, every = plans + new, np.vstack([every, objectives(new)])
+    best = every[non_dominated(every)]
+    whole, as_many = volume(best, best), best[covering(best, len(shown))]
+    print(f"  {len(best)} of its {len(plans)} plans are not dominated. Of their hypervolume,")
+    for label, some in (("shown", shown), ("best of those", as_many), ("random", random)):
+        print(f"  the {len(some)} {label} reach {volume(some, best) / whole:.1%}")
 
 
 def enumeration() -> None:
@@ -96,7 +132,7 @@ def enumeration() -> None:
         space, objectives = surrogate(data, choices, **asked)
         every = objectives([sum(picks, ()) for picks in product(*options(space))])
     shown = found.table().select(found.objectives).to_numpy()
-    share = hypervolume(shown, every) / hypervolume(every, every)
+    share = volume(shown, every) / volume(every, every)
     no_worse = (every[:, None] <= shown + 1e-5).all(axis=2)
     beaten = (no_worse & (every[:, None] < shown - 1e-5).any(axis=2)).any(axis=0).sum()
     print(f"  {len(shown)} plans reach {share:.2%} of the hypervolume; {beaten} are beaten by any")
@@ -136,5 +172,5 @@ def peak(r0: float, latent: float, days: float, people: float) -> float:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (front, enumeration, tests, sobol)}
+    parts = {part.__name__: part for part in (front, hypervolume, enumeration, tests, sobol)}
     parts.get(sys.argv[-1], lambda: sys.exit(__doc__))()

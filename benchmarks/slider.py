@@ -14,7 +14,7 @@ from measuring import GERMANY, LAGEBILD, quietly, server, versions
 from playwright.sync_api import Browser, Page, sync_playwright
 
 ROUNDS, MOVES = 4, 10
-# Gives the milliseconds until the first frame with the new chart is painted, and the server's share.
+# Gives the milliseconds until the new chart is painted, and how many of them the server took.
 MOVE = """async (value) => {
   const slider = document.querySelector("#editor input[type=range]");
   const marks = () => document.querySelector("#charts svg").innerHTML;
@@ -26,7 +26,8 @@ MOVE = """async (value) => {
   await new Promise((painted) => setTimeout(painted));
   const end = performance.now();
   if (marks() === before) throw "The chart is unchanged.";
-  const reply = performance.getEntriesByType("resource").find(({ name }) => name.includes("what-if?"));
+  const replies = performance.getEntriesByType("resource");
+  const reply = replies.find(({ name }) => name.includes("what-if?"));
   return [end - start, reply.responseStart - reply.requestStart];
 }"""
 
