@@ -40,12 +40,13 @@ $(BIN)/python:
 	$(INSTALL) -e '.[dev]'
 	touch $@ .venv/installed
 
-# The tests take a Chromium on the PATH, and otherwise Playwright's own.
+# The tests take a Chromium on the PATH, and otherwise Playwright's own. The headless shell is fastest.
 chromium: .venv/installed-dev
-	@command -v chromium || command -v chromium-browser || command -v google-chrome \
-	|| { [ "$$(id -u)" = 0 ] && [ "$$(. /etc/os-release && echo $$ID)" = debian ] \
-		&& apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium; } \
-	|| $(BIN)/playwright install --with-deps chromium
+	@command -v chromium-headless-shell \
+	|| { [ "$$(id -u)" = 0 ] && [ "$$(. /etc/os-release && echo $$ID)" = debian ] && apt-get update -qq \
+		&& apt-get install -y -qq --no-install-recommends chromium-headless-shell; } \
+	|| command -v chromium || command -v chromium-browser || command -v google-chrome \
+	|| $(BIN)/playwright install --with-deps --only-shell chromium
 
 # Pins the newest versions that fit pyproject.toml.
 constraints:

@@ -13,7 +13,8 @@ from lagebild.web.guard import Access
 from lagebild.web.state import State
 
 expect.set_options(timeout=60_000)
-# Most servers here end before anything that they would compute ahead is asked for.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+# These servers end before most of what they would compute ahead is asked for.
 WITHOUT_WARM_UP = """
 from lagebild.web import warm_up
 warm_up.keep_warm = lambda *_: None
@@ -31,9 +32,8 @@ def serving():
     """Run `lagebild serve` on a free port, and give its address."""
 
     @contextmanager
-    def running(*options, warm=False):
-        program = ("-m", "lagebild") if warm else ("-c", WITHOUT_WARM_UP)
-        call = [sys.executable, *program, "serve", "--port", "0", *map(str, options)]
+    def running(*options):
+        call = [sys.executable, "-c", WITHOUT_WARM_UP, "serve", "--port", "0", *map(str, options)]
         with subprocess.Popen(call, stderr=subprocess.PIPE, text=True) as server:
             try:
                 yield re.search(r"http://\S+/", server.stderr.readline())[0]
@@ -53,15 +53,13 @@ def serve(serving):
 @pytest.fixture(scope="session")
 def fictional(serving):
     """The address of the one server of the demo."""
-    with serving("--demo", warm=True) as address:
+    with serving("--demo") as address:
         yield address
 
 
 @pytest.fixture(scope="module")
 def browser():
-    found = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
+    found = next(filter(None, map(shutil.which, BROWSERS)), None)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
 

@@ -5,6 +5,7 @@ import re
 import time
 from importlib.util import find_spec
 from pathlib import Path
+from urllib.parse import quote
 
 import httpx
 import jsonschema_rs
@@ -59,7 +60,11 @@ def test_a_page_fits_is_translated_and_is_accessible(tab, fictional, settled, na
 
 @pytest.fixture(scope="module")
 def vega_lite():
-    return jsonschema_rs.Draft7Validator(json.loads(SCHEMA.read_bytes()), validate_formats=False)
+    def escaped(entry):
+        return entry | {"$ref": quote(entry["$ref"], "#/")} if "$ref" in entry else entry
+
+    schema = json.loads(SCHEMA.read_bytes(), object_hook=escaped)
+    return jsonschema_rs.Draft7Validator(schema, validate_formats=False)
 
 
 @pytest.mark.parametrize("name", [name for name in PAGES if name != "data"])

@@ -22,22 +22,22 @@ _EVERY = 3.0  # seconds
 
 
 def keep_warm(state: State, update: Update, jobs: Jobs) -> None:
-    """Compute them when `state` has new data and no `update` runs, and drop the old `jobs`."""
+    """Compute them when `state` has new data and no `update` runs; `jobs` are the server's."""
     ready = None
     time.sleep(_EVERY)  # the first page goes first
     frame.compile_templates()
     while True:
         with _errors_logged():
-            if not update.progress.running and (data := state.data()) is not ready:
-                if ready:
-                    jobs.forget_finished()
-                ready = data
-                prepare(state, data)
+            if not update.progress.running and state.data() is not ready:
+                ready = state.data()
+                prepare(state, jobs)
         time.sleep(_EVERY)
 
 
-def prepare(state: State, data: Data) -> None:
-    """Compute what most visitors of `state` will ask for; `data` are its usual disease's."""
+def prepare(state: State, jobs: Jobs) -> None:
+    """Compute what most visitors of `state` will ask for, in place of the earlier `jobs`."""
+    data = state.data()
+    jobs.forget_finished()
     _settle_memory()
     leave_a_core()
     for part in (_overview, _situation, _forecasts, _track_record):

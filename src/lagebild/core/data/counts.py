@@ -109,12 +109,13 @@ def split(counts: pl.DataFrame, column: str) -> dict[str, pl.DataFrame]:
         return {}
     if is_all(counts, column, first := counts.head(1)[column][0]):
         return {first: counts}
-    runs = counts[column].rle().struct.unnest()
-    if runs.height > _MOST_RUNS:
+    lengths = counts[column].hash().rle().struct.field("len")
+    if len(lengths) > _MOST_RUNS:
         return {key[0]: part for key, part in counts.partition_by(column, as_dict=True).items()}
+    starts = lengths.cum_sum() - lengths
     parts: dict[str, list[pl.DataFrame]] = {}
-    for length, value, end in runs.with_columns(end=pl.col("len").cum_sum()).iter_rows():
-        parts.setdefault(value, []).append(counts.slice(end - length, length))
+    for start, length, value in zip(starts, lengths, counts[column].gather(starts), strict=True):
+        parts.setdefault(value, []).append(counts.slice(start, length))
     return {value: pl.concat(slices) for value, slices in parts.items()}
 
 
