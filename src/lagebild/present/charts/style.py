@@ -128,7 +128,7 @@ def finish(layers: Sequence[Spec], t: Texts, description: str, **properties: Any
     words = {"labelColor": MUTED, "titleColor": MUTED, "labelFontSize": 12, "titleFontSize": 12}
     config = {
         "font": "system-ui, sans-serif",
-        "background": None,
+        "background": "transparent",
         "view": {"stroke": None},
         "axis": words | {"gridColor": "#e6e9ed", "titleFontWeight": "normal", "aria": False},
         "legend": words | {"labelLimit": 260, "titleLimit": 320, "aria": False},
