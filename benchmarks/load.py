@@ -6,7 +6,7 @@ The target is no error, and 95 % of replies within 1 s: for 20 users with the se
 on one core, and for 60 users on two. The users' own processor time comes out of the same machine.
 
 Each user opens a page, reads it for 2 to 8 seconds, and goes on. On the What if page they move a
-slider three times, and the page then asks for its map, which a busy server only offers as a button.
+slider three times, and the page then asks for the rest, which a busy server only offers as buttons.
 """
 
 import html
@@ -34,9 +34,12 @@ def browse(url: str, day: str, districts: list[str], seed: int) -> list[Reply]:
     with httpx.Client(base_url=url, timeout=60, trust_env=False, verify=False) as client:
 
         def get(name: str, address: str, **query: object) -> str:
-            start = time.perf_counter()
+            start, headers = (
+                time.perf_counter(),
+                {"Lagebild-Parts": "1"} if name == "slider" else {},
+            )
             try:
-                reply = client.get(address, params=query or None)
+                reply = client.get(address, params=query or None, headers=headers)
             except httpx.TransportError:
                 reply = httpx.Response(599)
             replies.append((name, reply.status_code, time.perf_counter() - start))
@@ -55,7 +58,7 @@ def browse(url: str, day: str, districts: list[str], seed: int) -> list[Reply]:
                 cut = {"start": day, "regions": [key], "contacts": choose.randint(40, 95) / 100}
                 text = get("slider", page, region=key, scenarios=json.dumps([{"measure": [cut]}]))
             for later in re.findall(r'data-later="\./([^"]+)"', text):
-                get("what-if map", html.unescape(later))
+                get("later parts", html.unescape(later))
     return replies
 
 
