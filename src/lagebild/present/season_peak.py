@@ -19,7 +19,7 @@ def sentence(t: Texts, row: Mapping[str, Any]) -> str:
     if row["cases"] is not None:
         said.append(t("region.peak_height", span=t.span(row["cases_lower"], row["cases_upper"])))
     if (above := row["chance_above_last_season"]) is not None:
-        said.append(
-            t("region.peak_above", chance=t.chance(above), cases=t.rough(row["last_season"]))
-        )
+        key = "exceeded" if row["highest"] > row["last_season"] else "above"
+        words = {"chance": t.chance(above), "cases": t.rough(row["last_season"])}
+        said.append(t(f"region.peak_{key}", **words))
     return " ".join(said)

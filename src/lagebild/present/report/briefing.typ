@@ -27,10 +27,8 @@
   if value.below != "" { linebreak() + text(6.5pt, muted, value.below) }
 }
 
-#let rows(part) = table(
-  columns: if part.numbers { (auto,) + (1fr,) * (part.head.len() - 1) } else {
-    (1fr,) + (auto,) * (part.head.len() - 1)
-  },
+#let laid-out(part, first, others) = table(
+  columns: (first,) + (others,) * (part.head.len() - 1),
   align: (x, _) => horizon + if x > 0 and part.numbers { right } else { left },
   stroke: (_, _) => (bottom: 0.5pt + ground),
   fill: (_, y) => if y == 0 { ground },
@@ -38,6 +36,14 @@
   table.header(..part.head.map(strong)),
   ..part.rows.flatten().map(cell),
 )
+
+// The first column takes the spare room. Where there is none, all wrap, or it would be overwritten.
+#let rows(part) = if part.numbers { laid-out(part, auto, 1fr) } else {
+  layout(page => {
+    let has-room = measure(laid-out(part, auto, auto)).width < page.width
+    laid-out(part, if has-room { 1fr } else { auto }, auto)
+  })
+}
 
 #let layouts = (
   heading: part => heading(part.text),
