@@ -6,8 +6,13 @@ from lagebild.present import season_peak
 from lagebild.present.texts import Texts
 
 ROW = {
-    **{"chance_passed": 0.1, "chance_within_4_weeks": 0.7, "chance_later": 0.2, "cases": None},
-    **{"week_lower": date(2025, 2, 2), "week_upper": date(2025, 3, 9), "last_season": 59},
+    "chance_passed": 0.1,
+    "chance_within_4_weeks": 0.7,
+    "chance_later": 0.2,
+    "cases": None,
+    "week_lower": date(2025, 2, 2),
+    "week_upper": date(2025, 3, 9),
+    "last_season": 59,
 }
 
 

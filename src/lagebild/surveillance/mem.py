@@ -4,10 +4,13 @@ Vega et al. (2013), doi:10.1111/j.1750-2659.2012.00422.x, and Vega et al. (2015)
 doi:10.1111/irv.12330. The settings are the defaults of the R package `mem`.
 """
 
+from collections.abc import Sequence
+from functools import cache
+
 import numpy as np
 from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.data.arrays import Bools, Floats, Ints, divide
 
 _SLOPE = 2.8  # percent of a season's cases that one more week must add to belong to its epidemic
 _VALUES = 30  # about as many of the highest weeks are pooled over the seasons
@@ -22,20 +25,24 @@ def timing(seasons: Float[Floats, "week ..."]) -> tuple[Int[Ints, "..."], Int[In
     week. The epidemic is as long as the curve's slope stays above `_SLOPE`.
     """
     weeks = len(seasons)
-    running = np.concatenate([np.zeros_like(seasons[:1]), seasons.cumsum(axis=0)])
-    windows = [running[n:] - running[: weeks + 1 - n] for n in range(weeks + 1)]
-    curve = 100 * divide(np.array([sums.max(axis=0) for sums in windows]), running[-1], 0)
+    running = np.concatenate([np.zeros(seasons[:1].shape), seasons.cumsum(axis=0)])
+    ends = np.c_[: weeks + 1] + np.arange(weeks + 1)  # by the length and the first week
+    windows = running[ends.clip(max=weeks)] - running
+    windows[ends > weeks] = -np.inf
+    curve = 100 * divide(windows.max(axis=1), running[-1], 0)
 
+    is_flat = np.diff(np.tensordot(_smoother(weeks), curve, 1).clip(0), axis=0) < _SLOPE
+    length = np.where(is_flat.any(axis=0), is_flat.argmax(axis=0).clip(1), weeks)
+    return np.take_along_axis(windows.argmax(axis=1), length[None], axis=0)[0], length
+
+
+@cache
+def _smoother(weeks: int) -> Floats:
     distance = np.arange(weeks + 1) - np.c_[: weeks + 1]
     kernel = np.exp(-0.5 * distance**2)
     first, second = ((kernel * distance**power).sum(axis=1, keepdims=True) for power in (1, 2))
     weights = kernel * (second - distance * first)
-    smooth = np.tensordot(weights / weights.sum(axis=1, keepdims=True), curve, 1).clip(0)
-
-    is_flat = np.diff(smooth, axis=0) < _SLOPE
-    length = np.where(is_flat.any(axis=0), is_flat.argmax(axis=0).clip(1), weeks)
-    starts = np.array([sums.argmax(axis=0) for sums in windows])
-    return np.take_along_axis(starts, length[None], axis=0)[0], length
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def thresholds(seasons: Float[Floats, "week season region"]) -> Float[Floats, "4 region"]:
@@ -51,16 +58,17 @@ def thresholds(seasons: Float[Floats, "week season region"]) -> Float[Floats, "4
     week = np.arange(len(seasons))[:, None, None]
     most = max(round(_VALUES / seasons.shape[1]), 1)
 
-    def highest(chosen: np.typing.NDArray[np.bool_]) -> np.ma.MaskedArray:
+    def highest(chosen: Bools) -> Floats:
         values = np.sort(np.where(chosen, seasons, -np.inf), axis=0)[-most:]
-        return np.ma.masked_invalid(values.reshape(-1, seasons.shape[2]))
+        return np.where(np.isinf(values), np.nan, values).reshape(-1, seasons.shape[2])
 
-    def limit(values: np.ma.MaskedArray, z: float) -> Floats:
-        mean, sd = values.mean(axis=0), values.std(axis=0, ddof=1)
-        return np.asarray(np.ma.filled(mean, 0) + z * np.ma.filled(sd, 0))
+    def limits(values: Floats, z: Sequence[float]) -> Floats:
+        number = (~np.isnan(values)).sum(axis=0) * 1.0
+        mean = divide(np.nansum(values, axis=0), number, 0)
+        variance = divide(np.nansum((values - mean) ** 2, axis=0), number - 1, 0)
+        return np.asarray(mean + np.array(z)[:, None] * np.sqrt(variance))
 
     peaks = highest((week >= start) & (week < start + length))
-    shift = np.ma.filled((peaks == 0).any(axis=0), False)  # the logarithm needs it
-    logs = np.ma.log(peaks + shift)
-    intensity = [np.exp(limit(logs, z)) - shift for z in _Z[1:]]
-    return np.array([limit(highest(week < start), _Z[0]), *intensity])
+    shift = (peaks == 0).any(axis=0)  # the logarithm needs it
+    intensity = np.exp(limits(np.log(peaks + shift), _Z[1:])) - shift
+    return np.concatenate([limits(highest(week < start), _Z[:1]), intensity])

@@ -11,6 +11,7 @@ from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi import diseases
 from lagebild.core.geo.regions import Region
+from lagebild.core.runtime.cache import cached
 from lagebild.estimate import recent, trends
 from lagebild.estimate.situation import is_sampled
 from lagebild.surveillance import seasons, usual
@@ -108,6 +109,7 @@ def state_of(data: Dataset, region: Region) -> Region | None:
     return next((other for other in above if other.level == "state"), next(iter(above), None))
 
 
+@cached(most=4)
 def last_weeks(data: Dataset, as_of: date) -> np.typing.NDArray[np.int64]:
     """Return each region's newest row of `data.weeks(as_of)` that has a whole week, or -1."""
     weeks, sums = data.weeks(as_of), recent.of(data, as_of, (ALL, ALL))

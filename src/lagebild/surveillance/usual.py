@@ -74,8 +74,6 @@ def around(
     means = np.where(seen > _HALF_WINDOW, divide(np.nansum(counts, axis=2), seen), np.nan)
     means[(~np.isnan(means)).cumsum(axis=0) > YEARS] = np.nan
     ordered, years = np.sort(means, axis=0), (~np.isnan(means)).sum(axis=0, keepdims=True)
-    below, above, highest = (
-        np.take_along_axis(ordered, rank.clip(0), axis=0)[0]
-        for rank in ((years - 1) // 2, years // 2, years - 1)
-    )
+    ranks = np.concatenate([(years - 1) // 2, years // 2, years - 1]).clip(0)
+    below, above, highest = np.take_along_axis(ordered, ranks, axis=0)
     return np.array([ordered[0], (below + above) / 2, highest])

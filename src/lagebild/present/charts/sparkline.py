@@ -16,12 +16,12 @@ _LEAST_TOP = 5  # cases, so that a single one looks small
 
 def svg(curve: Floats) -> str:
     """Draw a `curve`, whose rows are the cases and the lowest, median and highest earlier year."""
-    top = np.nanmax([_LEAST_TOP, *curve.ravel()])
+    top = np.fmax.reduce(curve, axis=None, initial=_LEAST_TOP)
     x = np.linspace(_MARGIN, WIDTH - _MARGIN, curve.shape[1])
     cases, lowest, _, highest = HEIGHT - _MARGIN - (HEIGHT - 2 * _MARGIN) * curve.clip(0) / top
 
     def points(y: Floats, weeks: np.ndarray) -> str:
-        return " ".join(f"{x[week]:.0f},{y[week]:.1f}" for week in weeks)
+        return " ".join(map("{:.0f},{:.1f}".format, x[weeks].tolist(), y[weeks].tolist()))
 
     band = 'fill="#d5dbe2" stroke="#d5dbe2"'
     line = f'fill="none" stroke="{style.INK}" stroke-width="1.3" stroke-linejoin="round"'

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from lagebild.core.data import calendar
+from lagebild.core.data.arrays import Bools
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo.regions import Level, Region, Regions
 from lagebild.core.runtime.cache import cached
@@ -46,6 +47,7 @@ SCHEMA = pl.Schema(
     }
 )
 _WORKING = {"event": _COUNT, "leads": pl.Boolean()}
+_JUDGED = {**SCHEMA, **_WORKING, "tier": _TEXT}
 
 
 @dataclass(frozen=True)
@@ -68,19 +70,13 @@ class SignalRequest:
 def signals(data: Dataset, request: SignalRequest) -> pl.DataFrame:
     """Return the wanted rows of one disease, for `ranked`. Areas and groups need an alarm."""
     rows = judged(data, request.as_of, request.settings)
-    if not rows.is_empty():
-        rows = _chosen(rows, data, request)
+    rows = rows.filter(_is_wanted(rows, data.regions, request)).drop("tier")
     if missing := _without_counts(set(rows["location"]), data.regions, request):
         unknown = [(r.key, r.name, r.level or "place", r.key, False, "no_data") for r in missing]
         columns = ["location", "name", "scale", "places", "alarm", "flags"]
-        absent = pl.DataFrame(unknown, columns, orient="row")
-        rows = pl.concat([rows, absent], how="diagonal_relaxed")
-    wanted = {**SCHEMA, **_WORKING}
-    rows = rows.with_columns(reference_date=request.as_of, disease=pl.lit(data.disease))
-    return rows.select(
-        (pl.col(name) if name in rows.columns else pl.lit(None)).cast(kind).alias(name)
-        for name, kind in wanted.items()
-    )
+        absent = _typed(pl.DataFrame(unknown, columns, orient="row"), data, request.as_of)
+        rows = pl.concat([rows, absent.drop("tier")])
+    return rows
 
 
 def ranked(tables: Sequence[pl.DataFrame]) -> pl.DataFrame:
@@ -141,7 +137,7 @@ def weeks_of(
 def judged(data: Dataset, as_of: date, settings: SignalSettings) -> pl.DataFrame:
     """Return all verdicts on `data` as of a day by these `settings`, an alarm with its `event`."""
     if (found := detection.detect(data, as_of, settings)) is None:
-        return pl.DataFrame(schema={"location": pl.String, "places": pl.String})
+        return pl.DataFrame(schema=_JUDGED)
     rows = pl.DataFrame(found.columns, nan_to_null=True).with_row_index("row")
     rows = rows.filter(pl.col("alarm") | (pl.col("tier") != "area")).with_columns(
         pl.col("group", "basis").replace("", None),
@@ -153,43 +149,49 @@ def judged(data: Dataset, as_of: date, settings: SignalSettings) -> pl.DataFrame
     names = (pl.when(name).then(pl.lit(name)) for name in FLAGS)
     status = pl.when("continuing").then(pl.lit("continuing")).otherwise(pl.lit("new"))
     rows = _with_focus(rows, found, data, as_of)
-    return rows.join(event, "row", how="left", maintain_order="left").with_columns(
+    # The groups without an alarm have no row, but their false alarms count, with their place.
+    is_place, own = pl.col("group").is_null(), pl.col("false_per_year")
+    rows = rows.join(event, "row", how="left", maintain_order="left").with_columns(
         flags=pl.concat_str(names, separator=" ", ignore_nulls=True),
         status=pl.when("alarm").then(status),
         leads=pl.col("row") == pl.col("event"),
+        false_per_year=pl.when(is_place).then(own.sum().over("location")),
+    )
+    return _typed(rows.filter(pl.col("alarm") | is_place), data, as_of)
+
+
+def _typed(rows: pl.DataFrame, data: Dataset, as_of: date) -> pl.DataFrame:
+    rows = rows.with_columns(reference_date=as_of, disease=pl.lit(data.disease))
+    return rows.select(
+        (pl.col(name) if name in rows.columns else pl.lit(None)).cast(kind).alias(name)
+        for name, kind in _JUDGED.items()
     )
 
 
-def _chosen(rows: pl.DataFrame, data: Dataset, request: SignalRequest) -> pl.DataFrame:
-    regions, named = data.regions, [region.key for region in request.regions]
+def _is_wanted(rows: pl.DataFrame, regions: Regions, request: SignalRequest) -> Bools:
+    """Mark the `judged` rows that a request is about."""
+    named = [region.key for region in request.regions]
     known = [regions.by_key[key] for key in named if key in regions.by_key]
-
-    def touches(keys: set[str]) -> pl.Expr:
-        return pl.col("keys").list.eval(pl.element().is_in(keys)).list.any()
-
-    wanted = pl.lit(True)
+    alarm, scale = rows["alarm"].to_numpy(), rows["scale"].to_numpy()
+    wanted, is_total = np.ones(rows.height, bool), scale == "total"
     if named:
-        inside = touches({inner.key for r in known for inner in regions.within(r)})
-        around = touches({outer.key for r in known for outer in regions.lineage(r)})
-        # An alarm around the regions is theirs, unless its cause lies elsewhere.
-        is_theirs = (pl.col("leads") & (inside | around)).any().over("event")
-        wanted = inside & (pl.col("alarm") | (pl.col("scale") != "total")) | (
-            pl.col("alarm") & around & is_theirs
+        places = [text.split(detection.SEPARATOR) for text in rows["places"].to_list()]
+        inside, around = (
+            np.array([not keys.isdisjoint(own) for own in places], bool)
+            for related in (regions.within, regions.lineage)
+            for keys in [{other.key for region in known for other in related(region)}]
         )
-        wanted |= around & pl.col("scale").is_in(request.levels)
+        # An alarm around the regions is theirs, unless its cause lies elsewhere.
+        event, leads = rows["event"].to_numpy(), rows["leads"].to_numpy().astype(bool)
+        is_theirs = np.isin(event, event[leads & (inside | around)])
+        wanted = inside & (alarm | ~is_total) | (alarm & around & is_theirs)
+        wanted |= around & np.isin(scale, request.levels)
     if request.levels:
-        level = pl.col("scale").replace({"area": "district", "total": "nation"})
-        level = pl.when(pl.col("tier") == "part").then(pl.lit("district")).otherwise(level)
-        is_minor = (pl.col("tier") == "part") | (pl.col("scale") == "total")
-        wanted &= level.is_in(request.levels) & (pl.col("alarm") | ~is_minor) | pl.col(
-            "location"
-        ).is_in(named)
-    # The groups without an alarm have no row, but their false alarms count, with their place.
-    own = pl.col("false_per_year")
-    rows = rows.with_columns(
-        false_per_year=pl.when(pl.col("group").is_null()).then(own.sum().over("location"))
-    )
-    return rows.filter(wanted & (pl.col("alarm") | pl.col("group").is_null()))
+        is_part = rows["tier"].to_numpy() == "part"
+        level = np.select([is_part | (scale == "area"), is_total], ["district", "nation"], scale)
+        is_named = rows["location"].is_in(named).to_numpy()
+        wanted &= np.isin(level, request.levels) & (alarm | ~(is_part | is_total)) | is_named
+    return wanted
 
 
 def _without_counts(listed: set[str], regions: Regions, request: SignalRequest) -> list[Region]:
