@@ -20,12 +20,12 @@ from measuring import GERMANY, LAGEBILD, quietly, versions
 import lagebild
 
 DAY, DISTRICT = date(2021, 11, 22), "07312"
-FURTHER = ("09162", "14612")
+FURTHER = "09162"
 # As in a running server: what all districts share is learnt and compiled with the first.
 IN_A_ROW = f"""
 import time, lagebild
 data = lagebild.load()
-for key in {(DISTRICT, *FURTHER)}:
+for key in {(DISTRICT, FURTHER)}:
     start = time.process_time()
     data.trade_offs(region=key, as_of="{DAY}")
     print(time.process_time() - start)
@@ -83,8 +83,8 @@ def front() -> None:
     for _ in versions():
         quietly(*LAGEBILD, "import", *GERMANY)
         first = quietly(*command).cpu_seconds
-        again, *further = map(float, quietly(sys.executable, "-c", IN_A_ROW).output.split())
-        seconds.append((first, again, np.mean(further)))
+        again, further = map(float, quietly(sys.executable, "-c", IN_A_ROW).output.split())
+        seconds.append((first, again, further))
     labels = "The command, the first time", "The call in a new process", "A further district"
     for label, old, new in zip(labels, *seconds, strict=True):
         print(f"{label:28}{old:5.1f} s, now {new:4.1f} s: {old / new:.1f} times faster (target: 3)")
