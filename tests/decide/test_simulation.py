@@ -1,4 +1,7 @@
-"""The delay model against values that were computed independently, and against analysis."""
+"""The delay model against values that were computed independently, and against analysis.
+
+Runs have the same `days` where they can, since each length is compiled.
+"""
 
 import numpy as np
 import pytest
@@ -25,14 +28,14 @@ def simulate(write):
 
 @pytest.mark.slow
 def test_the_default_step_meets_the_computed_values(simulate):
-    infected = simulate("days = 120", DISEASE, ALL, CUT)["infected"]
+    infected = simulate("days = 400", DISEASE, ALL, CUT)["infected"]
     assert {day: infected[day] for day in KNOWN} == pytest.approx(KNOWN, rel=2e-4)
 
 
 @pytest.mark.slow
 def test_halving_the_step_quarters_the_error(simulate):
     *coarse, exact = (
-        simulate(f"days = 60\nstep = {step}", DISEASE, ALL, CUT)["infected"][60]
+        simulate(f"days = 400\nstep = {step}", DISEASE, ALL, CUT)["infected"][60]
         for step in (0.5, 0.25, 0.125, 0.005)
     )
     errors = np.array(coarse) - exact
@@ -44,7 +47,7 @@ def test_r_early_growth_and_final_size(simulate):
     table = simulate("days = 400", DISEASE, ALL)
     assert table["r"][0] == pytest.approx(1.76, abs=0.005)
     assert table["infected"][-1] / 1e6 == pytest.approx(0.71678, abs=2e-5)
-    vast = simulate("days = 100", DISEASE, ALL.replace("1000000", "1e12"))["infected"].diff()
+    vast = simulate("days = 400", DISEASE, ALL.replace("1000000", "1e12"))["infected"].diff()
     assert np.log(vast[100] / vast[80]) / 20 == pytest.approx(0.085447, rel=2e-4)
 
 
@@ -52,8 +55,8 @@ def test_r_early_growth_and_final_size(simulate):
 def test_identical_halves_change_nothing(simulate):
     halves = [GROUP.format(name, 500_000, 50, 0.08) for name in "ab"]
     mixing = "[contacts]\nrate = [[0.2, 0.2], [0.2, 0.2]]"
-    split = simulate("days = 120", DISEASE, *halves, mixing, CUT)
-    whole = simulate("days = 120", DISEASE, ALL, CUT)
+    split = simulate("days = 400", DISEASE, *halves, mixing, CUT)
+    whole = simulate("days = 400", DISEASE, ALL, CUT)
     np.testing.assert_allclose(
         2 * split.filter(group="a")["infected"], whole["infected"], rtol=1e-10
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-import jax.numpy as jnp
+import jax
 import numpy as np
 from jax import Array
 from jaxtyping import Bool, Float
@@ -12,6 +12,7 @@ from lagebild.decide.parameter_samples import ParameterSamples
 from lagebild.model import engine
 
 _LATEST_DETECTION = 62  # days past the end on which those infected before it may be found
+_PERIODS = 8  # for which a run has room, so that a further cut in contacts compiles nothing
 
 
 def most_thorough(
@@ -67,8 +68,12 @@ def contacts(batch: ParameterSamples) -> engine.Contacts:
                 factor = batch.value("measure", n, "contacts")[:, None, None]
                 matrix = matrix * np.where(either, factor, 1)
         rates = rates + matrix
+    if len(rates) < _PERIODS and rates.shape[1] == 1:
+        rates = np.resize(rates, (_PERIODS, *rates.shape[1:]))
     period = np.searchsorted(starts, np.arange(model.days + 1), side="right") - 1
-    return engine.Contacts(jnp.asarray(rates), jnp.asarray(period.repeat(model.steps_per_day)))
+    return engine.Contacts(
+        jax.device_put(rates), jax.device_put(period.repeat(model.steps_per_day))
+    )
 
 
 def changes(batch: ParameterSamples) -> Ints:
@@ -108,4 +113,4 @@ def _days(batch: ParameterSamples) -> Ints:
 
 
 def _by_step(batch: ParameterSamples, daily: Floats) -> Array:
-    return jnp.asarray(daily.repeat(batch.model.steps_per_day if len(daily) > 1 else 1, axis=0))
+    return jax.device_put(daily.repeat(batch.model.steps_per_day if len(daily) > 1 else 1, axis=0))

@@ -52,12 +52,12 @@ def people(
     return {name: np.asarray(shares[name]) * batch.by_group("population") for name in columns}
 
 
-def _compartments(batch: ParameterSamples) -> dict[str, Array]:
+def _compartments(batch: ParameterSamples) -> dict[str, Floats]:
     model = batch.model
     exposed, infectious, immune = map(batch.shares, ("exposed", "infected", "immune"))
     start = (exposed + infectious, 0 * immune, exposed, infectious, immune)
     states = compartments.run(
-        compartments.Compartments(*map(jnp.asarray, start)),
+        compartments.Compartments(*map(jax.device_put, start)),
         compartments.Stages(
             batch.by_group("latent_days") if model.model == "seir" else None,
             batch.by_group("infectious_days"),
@@ -69,10 +69,11 @@ def _compartments(batch: ParameterSamples) -> dict[str, Array]:
         per_day=model.steps_per_day,
         days=model.days,
     )
-    return dict(zip(states._fields, states, strict=True)) | {
-        "susceptible": states.susceptible,
-        "detected": jnp.zeros_like(states.infected),
-        "deaths": states.removed * batch.by_group("fatality", 0),
+    shares = dict(zip(states._fields, map(np.asarray, states), strict=True))
+    return shares | {
+        "susceptible": (1 - shares["exposed"] - shares["infectious"] - shares["immune"]).clip(0),
+        "detected": np.zeros_like(shares["infected"]),
+        "deaths": shares["removed"] * batch.by_group("fatality", 0),
     }
 
 
@@ -82,35 +83,35 @@ def _delay_model(batch: ParameterSamples, columns: Sequence[str]) -> dict[str, A
     past_steps = math.ceil(max(highest.by_group(k, 0).max() for k in _DELAYS) + 1) * per_day + 2
 
     infected = batch.shares("infected")
-    past = engine.exponential_past(
-        jnp.asarray(infected),
-        batch.by_group("growth"),
-        batch.by_group("detection", 0),
-        batch.by_group("efficacy", 0) * batch.shares("vaccinated") * (1 - infected),
-        step=1 / per_day,
-        steps=past_steps,
-    )
+    protected = batch.by_group("efficacy", 0) * batch.shares("vaccinated") * (1 - infected)
+    start = infected, batch.by_group("growth"), batch.by_group("detection", 0), protected
     disease = engine.Disease(
-        batch.by_group("infectious_from"),
-        batch.by_group("infectious_until"),
+        _common(batch.by_group("infectious_from")),
+        _common(batch.by_group("infectious_until")),
         1 / batch.by_group("immunity_days", np.inf),
     )
+    detection, detection_day = _testing(batch)
     drivers = engine.Drivers(
-        *_testing(batch),
+        detection,
+        jax.device_put(np.ravel(detection_day)) if detection_day.size == 1 else detection_day,
         contacts=measures.contacts(batch),
         imports=measures.per_head(batch, "imports"),
         outside=measures.outside(batch),
         vaccination=_vaccination(batch, past_steps),
     )
-    epidemic = engine.run(past, disease, drivers, step=1 / per_day, steps=model.days * per_day)
     later = (
-        batch.by_group("report_day", _detection_day(batch) + 1),
-        batch.by_group("death_day", batch.by_group("infectious_until")),
+        _common(batch.by_group("report_day", _detection_day(batch) + 1)),
+        _common(batch.by_group("death_day", batch.by_group("infectious_until"))),
         batch.by_group("fatality", 0),
     )
-    rows = past_steps, per_day, tuple(columns)
-    shares: dict[str, Array] = _by_day(epidemic, disease, drivers.detection_day, later, *rows)
+    rows = past_steps, per_day, model.days, tuple(columns)
+    shares: dict[str, Array] = _by_day(start, disease, drivers, later, *rows)
     return shares
+
+
+def _common(days: Floats) -> Floats:
+    """Return a delay as one number if all runs and groups share it, which compiles faster."""
+    return days[0, 0, ...] if len(days) == 1 and np.ptp(days) == 0 else days
 
 
 def _detection_day(batch: ParameterSamples) -> Floats:
@@ -127,32 +128,36 @@ def _testing(batch: ParameterSamples) -> tuple[Array, Array]:
 def _vaccination(batch: ParameterSamples, past_steps: int) -> engine.Vaccination | None:
     if not batch.model.vaccinates:
         return None
-    given = measures.per_head(batch, "vaccinations").cumsum(axis=0) / batch.model.steps_per_day
-    given = jnp.pad(given, ((past_steps + 1, 0), (0, 0), (0, 0)))
+    daily = np.asarray(measures.per_head(batch, "vaccinations")) / batch.model.steps_per_day
+    given = np.pad(daily.cumsum(axis=0), ((past_steps + 1, 0), (0, 0), (0, 0)))
     return engine.Vaccination(
-        jnp.minimum(given + batch.shares("vaccinated"), 1),
+        jax.device_put(np.minimum(given + batch.shares("vaccinated"), 1)),
         batch.by_group("efficacy", 0),
-        batch.by_group("protection_day", 0),
+        _common(batch.by_group("protection_day", 0)),
         1 / batch.by_group("vaccine_immunity_days", batch.by_group("immunity_days", np.inf)),
     )
 
 
-@partial(jax.jit, static_argnums=(4, 5, 6))
+@partial(jax.jit, static_argnums=(4, 5, 6, 7))
 def _by_day(
-    epidemic: engine.Epidemic,
+    start: tuple[Array, Array, Array, Array],
     disease: engine.Disease,
-    detection_day: Array,
+    drivers: engine.Drivers,
     later: tuple[Array, Array, Array],
     past_steps: int,
     per_day: int,
+    days: int,
     columns: tuple[str, ...],
 ) -> dict[str, Float[Array, "day run group"]]:
+    """Make the past, run and read off the days in one program, as each costs time to compile."""
+    past = engine.exponential_past(*start, step=1 / per_day, steps=past_steps)
+    epidemic = engine.run(past, disease, drivers, step=1 / per_day, steps=days * per_day)
     newest = len(epidemic.infected) - 1
     report_day, death_day, fatality = later
 
     def shares(now: Array) -> dict[str, Array]:
         row = engine.Epidemic(*(delays.row(series, now) for series in epidemic))
-        isolated_from = delays.row(detection_day, now - past_steps)
+        isolated_from = delays.row(drivers.detection_day, now - past_steps)
         found = row._asdict() | {
             "infectious": engine.infectious(
                 epidemic, disease, isolated_from, now, newest, 1 / per_day
