@@ -35,7 +35,10 @@ SERIES = {  # the panel, and every how-manieth place of it; 0 is their sum
 
 
 def scores(weeks, chances, heights, season):
-    """Return both scores, and whether each 80 % interval held. `weeks` count from July."""
+    """Return both scores, whether each 80 % interval held, and the log bias of the height.
+
+    `weeks` count from July.
+    """
     by_then = np.bincount(weeks, chances, 120).cumsum()
     low, high = np.searchsorted(by_then, [0.1, 0.9])
     error = np.log1p(season.max()) - np.log1p(np.quantile(heights, LEVELS))
@@ -44,6 +47,7 @@ def scores(weeks, chances, heights, season):
         2 * np.maximum(LEVELS * error, (LEVELS - 1) * error).mean(),
         low <= season.argmax() <= high,
         error[1] >= -1e-6 and error[5] <= 1e-6,
+        -error[3],
     )
 
 
@@ -84,7 +88,17 @@ def rows(panel, step):
 
 def main():
     panels = {panel.name: panel for panel in training_data.panels(DATA.parent)}
-    columns = ["season", "shown", "week", "height", "week_80", "height_80", "week_0", "height_0"]
+    columns = [
+        "season",
+        "shown",
+        "week",
+        "height",
+        "week_80",
+        "height_80",
+        "bias",
+        "week_0",
+        "height_0",
+    ]
     table = pl.concat(
         pl.DataFrame(rows(panels[panel], step), columns, orient="row").with_columns(
             data=pl.lit(name)
@@ -92,9 +106,10 @@ def main():
         for name, (panel, step) in SERIES.items()
     )
     ratios = [pl.sum(name) / pl.sum(f"{name}_0") for name in ("week", "height")]
-    summary = [pl.len(), *ratios, pl.mean("week_80", "height_80")]
-    with pl.Config(tbl_rows=-1, float_precision=2):
-        for part, by in ((table, ["shown", "data"]), (table.filter("shown"), ["season"])):
+    summary = [pl.len(), *ratios, pl.mean("week_80", "height_80", "bias")]
+    with pl.Config(tbl_rows=-1, tbl_cols=-1, float_precision=2):
+        german = table.filter("shown", pl.col("data").str.starts_with("influenza"))
+        for part, by in ((table, ["shown", "data"]), (german, ["season"])):
             print(part.group_by(by).agg(summary).sort(by))
 
 

@@ -7,6 +7,7 @@ import pytest
 import lagebild
 
 FIRST = date(2021, 7, 5)
+WEEK_BEFORE = date(2020, 11, 4), date(2020, 11, 10)
 SHARES = np.array([0.55, 0.25, 0.1, 0.06, 0.04])  # that arrive in each publication
 
 
@@ -140,16 +141,12 @@ def test_the_command_writes_a_forecast_table_and_refuses_what_is_not_counted(cli
 
 def test_the_states_sums_have_a_third_of_the_raw_error(shared):
     data = lagebild.load(shared / "data/cases/district_reporting_triangle.csv.xz")
-    options = {"level": "state", "as_of": "2020-10-15..2021-05-31/9"}
-    week = pl.col("cases").rolling_sum(7).over("location")
-    final = data.series(level="state").select("location", target_end_date="date", came=week)
-    age = (pl.col("as_of") - pl.col("date")).dt.total_days()
-    raw = data.series(**options).filter(age.is_between(1, 7))
-    raw = raw.group_by("location", reference_date="as_of").agg(pl.sum("cases"))
-    table = data.nowcast(**options, days=2).filter(horizon=-1, output_type_id=0.5)
-    table = table.join(final, on=["location", "target_end_date"])
-    table = table.join(raw, on=["location", "reference_date"])
-    ours, theirs = ((table[name] - table["came"]).abs().sum() for name in ("value", "cases"))
+    options = {"level": "state", "as_of": "2020-11-11"}  # benchmarks/nowcast.py has 26 such days
+    came = data.series(level="state").filter(pl.col("date").is_between(*WEEK_BEFORE))
+    raw = data.series(**options).filter(pl.col("date").is_between(*WEEK_BEFORE))
+    table = data.nowcast(**options, days=2).filter(horizon=-1, output_type_id=0.5).sort("location")
+    came, raw = (t.group_by("location").agg(pl.sum("cases")).sort("location") for t in (came, raw))
+    ours, theirs = ((sums - came["cases"]).abs().sum() for sums in (table["value"], raw["cases"]))
     assert ours < theirs / 3
 
 

@@ -72,6 +72,21 @@ def test_a_lone_district_with_two_winters_gains_from_the_network(shared, monkeyp
     assert error(config.Pretrained.weight) < error(0)
 
 
+def test_a_series_that_never_collapsed_does_not_get_the_networks_collapses(counts, monkeypatch):
+    weeks = np.arange(150)
+    cases = np.random.default_rng(3).poisson(10**5 * np.exp(0.5 * np.cos((weeks - 30) / 8.3)))
+
+    def quantiles():
+        paths = load(counts, cases, "other").forecast(target="cases").paths("town", "cases")
+        return np.quantile(paths[-1], [0.025, 0.975])
+
+    low, high = quantiles()
+    monkeypatch.setattr(config.Pretrained, "max_fall", np.inf)
+    lower, same = quantiles()
+    assert lower < low < 10**5 * np.exp(0.5 * np.cos(123 / 8.3)) < high
+    assert high == pytest.approx(same, rel=0.005)
+
+
 def test_the_peak_of_a_regular_wave_is_foreseen(counts):
     cases = np.random.default_rng(1).poisson(winters(180, [900, 1100, 1000, 1000]))
     (row,) = load(counts, cases).season_peak().to_dicts()
@@ -81,6 +96,17 @@ def test_the_peak_of_a_regular_wave_is_foreseen(counts):
     assert row["chance_passed"] < 0.1
     chances = (row[f"chance_{when}"] for when in ("passed", "within_4_weeks", "later"))
     assert sum(chances) == pytest.approx(1, abs=0.002)
+
+
+@pytest.mark.parametrize(("place", "has_height"), [("07312", True), ("US-CA", False)])
+def test_a_peaks_height_is_given_where_it_has_won_and_with_its_weakness(
+    counts, cli, place, has_height
+):
+    file = counts({place: winters(180, [900, 1100, 1000, 1000])}, first=SUNDAY, step=7)
+    for more in ((), ("--out", "-")):
+        said = " ".join(cli("season-peak", file, "--disease", "influenza", *more).output.split())
+        assert "2026" in said
+        assert ("height is less sure" in said) == has_height
 
 
 def test_an_early_peak_is_known_to_be_past(counts):

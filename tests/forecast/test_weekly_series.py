@@ -170,6 +170,18 @@ def test_the_load_of_three_diseases_follows_their_rates_and_adds_up(write):
     assert rows["flags"].str.contains("from_rates").all()
 
 
+def test_counts_in_steps_are_as_uncertain_as_the_sample_that_they_come_from():
+    def width(cases):
+        data = lagebild.load(table({"A": cases.tolist()}), disease="other")
+        low, median, high = np.quantile(data.forecast().paths("A", "cases")[0], [0.05, 0.5, 0.95])
+        assert median == pytest.approx(84, rel=0.4)
+        return high - low
+
+    sampled = 84 * np.r_[np.repeat([5, 4, 3, 2], 3), [1] * 40]
+    counted = sampled + 20 * (sampled > 84)
+    assert width(sampled) > 84 > width(counted)  # one step stands for anything from 42 to 126
+
+
 def test_the_load_needs_admissions_or_rates():
     with pytest.raises(lagebild.InputError, match="SARI"):
         lagebild.hospital_load(table({"A": [50] * 20}, disease="influenza"))

@@ -37,6 +37,7 @@ def season_peak(user: Session) -> None:
     table, t = user.ask(), user.texts
     if user.out or table.height > 1:
         user.show(table)
+        user.say(*[t("region.peak_weakness")] * table["cases"].is_not_null().any())
     else:
         user.print([sentence(t, row) for row in table.to_dicts()])
     if table.is_empty():

@@ -60,6 +60,14 @@ class Smoothing:
     max_curvature = 4  # in the correction from a weekly sum to its middle day
 
 
+class Sampled:
+    """Weekly counts that are scaled up from a sample, and so come in steps. Judged, but `unit`."""
+
+    weeks, min_step = 156, 6  # that are looked at; cases, below which steps are left alone
+    steps, min_steps, tolerance = 10, 4, 0.1  # the lowest, of which so many occur, to within this
+    unit = 1 / 3  # of a step, that counts as one case; tuned on the SARI rates by pathogen
+
+
 class Calendar:
     """Day-of-week and holiday effects. Judged."""
 
@@ -176,6 +184,9 @@ class Pretrained:
     weight = 0.45  # against the ensemble and the shares; scores are flat from 0.4 to 0.7
     sharpening = 0.93  # of the mean of both distributions, whose median errs less than either's
     max_ratio = 1.5  # of its scale to the ensemble's error, beyond which that falls by the square
+    max_fall = (
+        1.0  # of its lower scale to that error: it has learnt collapses that many series lack
+    )
     max_t = 4  # scales above the median, beyond which sums over many regions would explode
 
 
@@ -208,7 +219,7 @@ class SeasonPeak:
     """Where a season's peak is forecast: where it beat earlier seasons in `benchmarks/peaks.py`."""
 
     months = MappingProxyType({"influenza": (10, 11, 12, 1), "rsv": (10, 11, 12, 1, 2)})
-    with_height = ("influenza",)
+    with_height, height_countries = ("influenza",), ("DE", None)  # None: the keys do not tell
     min_cases = 10  # in the highest week of this season or the last
     max_age = 21  # days since the last count
 

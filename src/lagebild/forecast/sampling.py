@@ -29,6 +29,7 @@ from lagebild.forecast.trajectory import FORECAST_DAYS, Trajectory, constrain, r
 
 Cell: TypeAlias = tuple[str, Region]  # a target in a bottom-level region
 _BATCH = 48_000  # values that are drawn at once: few enough for the processor's cache
+_THREADS_FROM = 24  # regions in a pooling group
 
 
 class ScenarioEffect(Protocol):
@@ -115,8 +116,8 @@ def _draw(
     shifts: dict[Cell, Floats] = {}  # the loads, had every age changed as one did
     drivers = sorted(feeds, key=lambda region: region.index)
     # Scenarios and the other methods may need JAX, which has threads of its own.
-    is_large = not effects and run.method_name == DEFAULT and len(drivers) > _batch(run, weeks)
-    each = partial(shared_out, threads=is_large)
+    is_plain = not effects and run.method_name == DEFAULT
+    each = partial(shared_out, threads=is_plain and _gains_from_threads(run, drivers))
     drawn = each(lambda driver: _loads(run, weeks, driver, feeds[driver], effects, ages), drivers)
     for driver, (adjusted[driver.key], loads) in zip(drivers, drawn, strict=True):
         for cell, load in zip(feeds[driver], loads, strict=True):
@@ -152,8 +153,11 @@ def first_week(run: Run, weeks: Weeks, regions: Sequence[Region]) -> dict[Region
         return _primary(run, weeks, batch, np.array([loads]))[0, :, 0]
 
     parts = {region: run.parts("cases", region) for region in regions}
-    batches = _batches(run, weeks, "cases", dict.fromkeys(p for of in parts.values() for p in of))
-    drawn = zip(batches, shared_out(counts, batches, threads=len(batches) > 1), strict=True)
+    drivers = list(dict.fromkeys(part for of in parts.values() for part in of))
+    batches = _batches(run, weeks, "cases", drivers)
+    drawn = zip(
+        batches, shared_out(counts, batches, threads=_gains_from_threads(run, drivers)), strict=True
+    )
     found = {part: row for batch, rows in drawn for part, row in zip(batch, rows, strict=True)}
     return {region: np.sum([found[p] for p in of], axis=0) for region, of in parts.items() if of}
 
@@ -199,9 +203,10 @@ def _precedence(cell: Cell) -> tuple[bool, str, int]:
     return bool(TARGETS[cell[0]].needs), cell[0], cell[1].index
 
 
-def _batch(run: Run, weeks: Weeks) -> int:
-    """Return how many regions' counts are drawn at once."""
-    return max(_BATCH // (weeks.count * run.stream.samples), 1)
+def _gains_from_threads(run: Run, drivers: Sequence[Region]) -> bool:
+    """On small arrays, and in fitting, threads would only wait for the interpreter."""
+    models = {run.model.cases(region)[0] for region in drivers}
+    return run.stream.samples >= SAMPLES and len(drivers) > _THREADS_FROM * len(models)
 
 
 def _batches(run: Run, weeks: Weeks, target: str, regions: Iterable[Region]) -> list[list[Region]]:
@@ -209,7 +214,7 @@ def _batches(run: Run, weeks: Weeks, target: str, regions: Iterable[Region]) -> 
     alike: dict[object, list[Region]] = defaultdict(list)
     for region in regions:
         alike[_follows(run, target, region)].append(region)
-    size = _batch(run, weeks)
+    size = max(_BATCH // (weeks.count * run.stream.samples), 1)
     return [of[n : n + size] for of in alike.values() for n in range(0, len(of), size)]
 
 
@@ -288,4 +293,5 @@ def _primary(run: Run, weeks: Weeks, regions: Sequence[Region], loads: Loads) ->
         normal = [occupancy_noise(stream, weeks, record.usual_stay, r.key) for r in regions]
         return randomness.poisson(loads, np.array(normal))
     cases, columns = run.model.cases(regions[0])[0], [run.model.cases(r)[1] for r in regions]
-    return reports(cases.calendar, cases.group, weeks).counts(loads, columns, stream, record.name)
+    reported = reports(cases.calendar, cases.group, weeks)
+    return reported.counts(loads, columns, stream, record.name, unit=cases.unit)

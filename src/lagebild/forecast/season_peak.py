@@ -40,7 +40,11 @@ def table(data: Dataset, regions: Sequence[Region], as_of: date) -> pl.DataFrame
         counts = complete[: known[-1] + 1, columns]
         if columns[0] == columns[1]:
             counts[:, 1] = np.nan
-        if (row := _outlook(layers, counts, last, data.disease)) is not None:
+        is_tested = data.regions.country(region) in SeasonPeak.height_countries
+        with_height = is_tested and data.disease in SeasonPeak.with_height
+        if (
+            row := _outlook(layers, counts, last, data.disease, with_height=with_height)
+        ) is not None:
             rows.append((as_of, region.key, region.name, *row))
     return pl.DataFrame(rows, SCHEMA, orient="row").fill_nan(None)
 
@@ -53,7 +57,7 @@ def series_of(counts: Floats, last: date, disease: str) -> features.Series:
 
 
 def _outlook(
-    layers: network.Layers, counts: Floats, last: date, disease: str
+    layers: network.Layers, counts: Floats, last: date, disease: str, *, with_height: bool
 ) -> tuple[object, ...] | None:
     series = series_of(counts, last, disease)
     left, highest, _ = (values[0] for values in peak.season_so_far(series))
@@ -67,7 +71,7 @@ def _outlook(
         return None
     found = peak.predict(layers, series)
     chances, heights = found.chances[:, 0], found.heights[:, 0]
-    heights = heights * (1 if disease in SeasonPeak.with_height else np.nan)
+    heights = heights * (1 if with_height else np.nan)
     highest_week = last - int(found.weeks_ago[0]) * WEEK
     ahead = np.searchsorted(chances.cumsum(), LEVELS)
     return (

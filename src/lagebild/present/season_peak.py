@@ -22,4 +22,4 @@ def sentence(t: Texts, row: Mapping[str, Any]) -> str:
         key = "exceeded" if row["highest"] > row["last_season"] else "above"
         words = {"chance": t.chance(above), "cases": t.rough(row["last_season"])}
         said.append(t(f"region.peak_{key}", **words))
-    return " ".join(said)
+    return " ".join(said + [t("region.peak_weakness")] * (row["cases"] is not None))

@@ -39,6 +39,9 @@ def discounted(values: Floats, memory: float, stride: int = 1) -> Floats:
         for row in range(stride, len(sums), stride):
             sums[row : row + stride] += memory * sums[row - stride : row][: len(sums) - row]
         return sums
+    if stride == 1 and memory ** len(sums) > 1e-100:  # so that nothing overflows
+        scale = (memory ** np.arange(len(sums))).reshape(-1, *[1] * (sums.ndim - 1))
+        return np.asarray((sums / scale).cumsum(axis=0) * scale)
     while stride < len(sums):  # doubling the reach needs few passes
         sums[stride:] += memory * sums[:-stride]
         memory, stride = memory**2, 2 * stride

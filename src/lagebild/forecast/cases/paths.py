@@ -13,7 +13,7 @@ disagree, at the turn of the year and out of season. `observation/weeks.py` adds
 and Poisson noise, and the interval is a pair of quantiles of those paths.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
@@ -34,7 +34,7 @@ from lagebild.forecast.config import (
     Pretrained,
     Smoothing,
 )
-from lagebild.forecast.observation import calendar_effects, smoothing
+from lagebild.forecast.observation import calendar_effects, sampled, smoothing
 from lagebild.forecast.pooling import PoolingGroup
 from lagebild.forecast.pretrained import features, network
 from lagebild.forecast.pretrained.growth import DF, TwoPieceT, predict
@@ -54,6 +54,7 @@ class CaseModel:
     pretrained: TwoPieceT | None
     wave: out_of_season.UnusualWave
     is_endemic: bool
+    unit: float = 1.0  # cases that are counted as one
 
     @property
     def first(self) -> date:
@@ -102,10 +103,14 @@ class CaseModel:
         """The network's part. It gives way where the ensemble has been far surer, and right."""
         if (learnt := self.pretrained) is None:
             return 0.0
+        ratio = self._over_own_errors((learnt.below + learnt.above) / 2)
+        return Pretrained.weight * min(Pretrained.max_ratio / ratio, 1) ** 2
+
+    def _over_own_errors(self, scales: Float[Floats, "horizon region"]) -> float:
+        """Return the typical ratio of the network's `scales` to the past mean absolute errors."""
         regional = self.shares.state_sd[:, None] ** 2 + self.shares.own_sd**2
         own = np.sqrt(self.trend.error[:, None] ** 2 + 2 / np.pi * regional)
-        ratio = float(np.median((learnt.below + learnt.above) / 2 / own))
-        return Pretrained.weight * min(Pretrained.max_ratio / ratio, 1) ** 2
+        return float(np.median(scales / own))
 
     @property
     def weights(self) -> dict[str, Float[Floats, " horizon"]]:
@@ -162,7 +167,10 @@ class CaseModel:
     def _scales(self, weeks: int, behind: int) -> Float[Floats, "kind week region"]:
         """Return a region's own sd, and any network's two scales, if it is `behind` by days."""
         unseen, learnt = np.arange(1.0, weeks + 1) + behind / 7, self.pretrained
-        sides = () if learnt is None else (learnt.below, learnt.above)
+        sides = []
+        if learnt is not None:
+            shortened = min(Pretrained.max_fall / self._over_own_errors(learnt.below), 1)
+            sides = [shortened * learnt.below, learnt.above]
         own = at_horizons(self.shares.own_sd, unseen, CasePaths.local_error_power)
         return np.array(
             [own, *(at_horizons(side, unseen, CasePaths.error_power) for side in sides)]
@@ -178,6 +186,19 @@ def fit(group: PoolingGroup, population: Floats, country: str | None, disease: s
         country: The ISO code for the public holidays; None if there are none to go by.
         disease: Its name.
     """
+    unit = sampled.unit(group)
+    if unit == 1:
+        return _fit(group, population, country, disease)
+    in_units = replace(group, daily=group.daily / unit, earlier=group.earlier / unit)
+    found = _fit(in_units, population, country, disease)
+    regional = replace(found.shares, levels=found.shares.levels * unit)
+    learnt = found.pretrained and replace(
+        found.pretrained, median=found.pretrained.median + np.log(unit)
+    )
+    return replace(found, group=group, shares=regional, pretrained=learnt, unit=unit)
+
+
+def _fit(group: PoolingGroup, population: Floats, country: str | None, disease: str) -> CaseModel:
     effects = calendar_effects.fit(group.daily, group.first, country)
     first = group.first - len(group.earlier) * calendar.DAY
     daily, counted = np.concatenate([group.earlier, group.daily]), zero_filled(group.daily)

@@ -97,6 +97,7 @@ class WeeklyReports:
         stream: RandomStream,
         target: str,
         portions: Sequence[Portion] = (),
+        unit: float = 1.0,
     ) -> Float[Floats, "variant region week sample"]:
         """Return weekly counts.
 
@@ -106,9 +107,10 @@ class WeeklyReports:
             stream: The random numbers.
             target: What is counted, which keys the variates.
             portions: Each region's portion of its column, if any has less than all.
+            unit: How many cases are drawn as one.
         """
         keys, final, at_least = [], self.final[columns], self.at_least[columns]
-        expected = expected.copy()
+        expected = expected / unit
         for n, column in enumerate(columns):
             keys.append(self.keys[column])
             if variance := self.variance[column]:
@@ -117,7 +119,7 @@ class WeeklyReports:
             if portions and (part := portions[n]).share < 1:
                 keys[n], final[n], at_least[n] = part.key, part.of(final[n]), part.of(at_least[n])
         normal = np.array([stream.normal(expected.shape[2], "count", target, key) for key in keys])
-        counts = randomness.poisson(expected, normal)
+        counts = np.rint(unit * randomness.poisson(expected, normal))
         counts[:, :, 0] = np.maximum(counts[:, :, 0] + final[:, None], at_least.clip(0)[:, None])
         return counts
 
