@@ -7,7 +7,6 @@ import pytest
 import lagebild
 
 FIRST = date(2021, 7, 5)
-WEEK_BEFORE = date(2020, 11, 4), date(2020, 11, 10)
 SHARES = np.array([0.55, 0.25, 0.1, 0.06, 0.04])  # that arrive in each publication
 
 
@@ -132,22 +131,23 @@ def test_final_counts_from_a_better_source_are_not_scaled_up(publications, count
 
 
 @pytest.mark.slow
-def test_the_command_writes_a_forecast_table_and_refuses_what_is_not_counted(cli):
-    result = cli("nowcast", "--demo", "--region", "XA", "--days", 3, "--out", "-")
-    assert pl.read_csv(result.stdout.encode()).height == 3 * 23
-    assert cli("nowcast", "--demo", "--region", "XA", "--by", "age").exit_code == 0
-    assert cli("nowcast", "--demo", "--target", "icu").exit_code == 2
+def test_the_command_writes_a_forecast_table_and_refuses_what_is_not_counted(
+    cli, publications, tmp_path
+):
+    publications(np.tile(steady(60), 2) * [1, 2])
+    rows = pl.read_csv(file := tmp_path / "revised.csv").rename({"location": "age_group"})
+    ages = pl.col("age_group").replace({"place 0": "00-59", "place 1": "60+"})
+    rows.with_columns(ages, location=pl.lit("town")).write_csv(file)
 
+    def table(*options):
+        return pl.read_csv(
+            cli("nowcast", file, "--days", 3, "--out", "-", *options).stdout.encode()
+        )
 
-def test_the_states_sums_have_a_third_of_the_raw_error(shared):
-    data = lagebild.load(shared / "data/cases/district_reporting_triangle.csv.xz")
-    options = {"level": "state", "as_of": "2020-11-11"}  # benchmarks/nowcast.py has 26 such days
-    came = data.series(level="state").filter(pl.col("date").is_between(*WEEK_BEFORE))
-    raw = data.series(**options).filter(pl.col("date").is_between(*WEEK_BEFORE))
-    table = data.nowcast(**options, days=2).filter(horizon=-1, output_type_id=0.5).sort("location")
-    came, raw = (t.group_by("location").agg(pl.sum("cases")).sort("location") for t in (came, raw))
-    ours, theirs = ((sums - came["cases"]).abs().sum() for sums in (table["value"], raw["cases"]))
-    assert ours < theirs / 3
+    assert table().height == 3 * 23
+    old = table("--by", "age").filter(age_group="60+")
+    assert median(old) == pytest.approx(14_000, rel=0.005)
+    assert cli("nowcast", file, "--target", "icu").exit_code == 2
 
 
 def test_a_single_publication_is_never_nowcast_below_its_counts(shared):

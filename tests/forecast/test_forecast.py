@@ -43,10 +43,11 @@ def test_icu_starts_from_the_observed_occupancy(germany):
 @pytest.mark.slow
 def test_the_demos_known_truth_lies_in_the_corridors_as_often_as_they_say(demo):
     land, truth = records.truth()
-    table = demo.forecast(level="district", as_of="2025-06-02..2026-10-19/28", samples=300).table()
+    targets, days = ("cases", "infections", "deaths"), "2025-06-02..2026-10-19/28"
+    table = demo.forecast(level="district", target=targets, as_of=days, samples=300).table()
     day = (table["target_end_date"] - epidemic.FIRST_DAY).dt.total_days().to_numpy()
     place = table["location"].replace_strict(land.keys, range(len(land.keys))).to_numpy()
-    for target in ("cases", "infections", "deaths"):
+    for target in targets:
         total = getattr(truth, target).sum(axis=2).cumsum(axis=0)
         came = total[day, place] - total[day - 7, place]
         rows = table.with_columns(came=came).filter(target=target)

@@ -63,10 +63,10 @@ def test_a_lone_district_with_two_winters_gains_from_the_network(shared, monkeyp
         for cases in panel.counts[first:, 20::100].T:
             table = pl.DataFrame({"date": days, "location": "town", "cases": cases})
             data = lagebild.load(table, disease="influenza")
-            for week in range(122, 143, 4):
-                result = data.forecast(as_of=days[week] + DAY, target="cases", samples=100)
-                medians = np.median(result.paths("town", "cases"), axis=1)
-                total += abs(np.log1p(medians) - np.log1p(cases[week + 1 : week + 5])).sum()
+            as_of = f"{days[122] + DAY}..{days[142] + DAY}/28"
+            result = data.forecast(as_of=as_of, target="cases", samples=100).table()
+            medians = result.filter(output_type_id=0.5)["value"].to_numpy()
+            total += abs(np.log1p(medians) - np.log1p(cases[123:147])).sum()
         return total
 
     assert error(config.Pretrained.weight) < error(0)
@@ -81,7 +81,7 @@ def test_a_series_that_never_collapsed_does_not_get_the_networks_collapses(count
         return np.quantile(paths[-1], [0.025, 0.975])
 
     low, high = quantiles()
-    monkeypatch.setattr(config.Pretrained, "max_fall", np.inf)
+    monkeypatch.setattr(config.Pretrained, "max_scales", (np.inf, config.Pretrained.max_scales[1]))
     lower, same = quantiles()
     assert lower < low < 10**5 * np.exp(0.5 * np.cos(123 / 8.3)) < high
     assert high == pytest.approx(same, rel=0.005)

@@ -184,9 +184,8 @@ class Pretrained:
     weight = 0.45  # against the ensemble and the shares; scores are flat from 0.4 to 0.7
     sharpening = 0.93  # of the mean of both distributions, whose median errs less than either's
     max_ratio = 1.5  # of its scale to the ensemble's error, beyond which that falls by the square
-    max_fall = (
-        1.0  # of its lower scale to that error: it has learnt collapses that many series lack
-    )
+    # Of its lower and upper scale to that error. It has learnt collapses that smooth series lack.
+    max_scales = (1.0, 1.3)
     max_t = 4  # scales above the median, beyond which sums over many regions would explode
 
 

@@ -167,10 +167,9 @@ class CaseModel:
     def _scales(self, weeks: int, behind: int) -> Float[Floats, "kind week region"]:
         """Return a region's own sd, and any network's two scales, if it is `behind` by days."""
         unseen, learnt = np.arange(1.0, weeks + 1) + behind / 7, self.pretrained
-        sides = []
-        if learnt is not None:
-            shortened = min(Pretrained.max_fall / self._over_own_errors(learnt.below), 1)
-            sides = [shortened * learnt.below, learnt.above]
+        sides = () if learnt is None else (learnt.below, learnt.above)
+        limited = zip(sides, Pretrained.max_scales, strict=False)
+        sides = [side * min(most / self._over_own_errors(side), 1) for side, most in limited]
         own = at_horizons(self.shares.own_sd, unseen, CasePaths.local_error_power)
         return np.array(
             [own, *(at_horizons(side, unseen, CasePaths.error_power) for side in sides)]
