@@ -165,7 +165,7 @@ class CaseModel:
 
     @cached(most=32)
     def _scales(self, weeks: int, behind: int) -> Float[Floats, "kind week region"]:
-        """Return a region's own sd, and any network's two scales, if it is `behind` by days."""
+        """Return the own sd, and any network's two scales, of regions that are `behind` by days."""
         unseen, learnt = np.arange(1.0, weeks + 1) + behind / 7, self.pretrained
         sides = () if learnt is None else (learnt.below, learnt.above)
         limited = zip(sides, Pretrained.max_scales, strict=False)
