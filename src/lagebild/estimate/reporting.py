@@ -159,7 +159,7 @@ def _expected(
     then = neighbours[before[7:].clip(0), regions][weekday]
     change = divide(neighbours[days, regions], then * (then >= SILENT_CASES), 1).clip(max=4)
     mean = zero_filled(last).sum(axis=0) / days[0].clip(1, 7)
-    return np.where(np.isnan(last).any(axis=0), mean, pattern * change)
+    return np.asarray(np.where(np.isnan(last).any(axis=0), mean, pattern * change))
 
 
 def _grown(series: Floats, start: int, end: int) -> float:

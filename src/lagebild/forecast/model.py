@@ -197,12 +197,10 @@ class FittedModel:
             (first, curve), (columns, sources) = cases.expected(), np.transpose(pairs)
             rows = np.arange(1 - days, 1) + (group.last - first).days
             fed, starts = np.unique(columns, return_index=True)
-            curve = curve.take(sources, axis=1)
-            if len(fed) < len(columns):
-                curve = np.add.reduceat(curve, starts, axis=1)
-            summed[:, fed if len(fed) < summed.shape[1] else slice(None)] += curve.take(
-                rows, axis=0, mode="clip"
-            )
+            parts = curve.take(sources, axis=1)
+            sums = parts if len(fed) == len(columns) else np.add.reduceat(parts, starts, axis=1)
+            where = fed if len(fed) < len(group.regions) else slice(None)  # a slice is faster
+            summed[:, where] += np.take(sums, rows, axis=0, mode="clip")
         country = self.data.regions.country(group.regions[0])
         return ratio.fit(target, group, summed, assumed.stay(target, self.profile), country)
 

@@ -233,7 +233,7 @@ def _loads(
     ages: Sequence[int | None],
 ) -> tuple[float, list[Float[Floats, "age variant week sample"]]]:
     """Return a driver's share of `adjusted` paths, and what its cases add to each of the cells."""
-    paths, found = trajectory(run, driver, weeks), []
+    paths, found = trajectory(run, driver, weeks), list[Floats]()
     for cell in cells:
         window, per_infection = _window(run, weeks, cell, driver, paths)
         days = slice(int(window.any(axis=0).argmax()), window.shape[1])

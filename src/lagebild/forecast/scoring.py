@@ -121,10 +121,11 @@ def missed(run_on: Callable[[date], Run], as_of: date, regions: Sequence[Region]
     days, left, daily = past_days(data, end, config.Caveats.misses), list(regions), panel.daily()
     for day in reversed(days):
         weeks = Weeks(day, 1, "sunday")
-        drawn, end = sampling.first_week(run_on(day), weeks, left), panel.row(weeks.ends[0]) + 1
-        if not drawn or not 7 <= end <= len(panel.values):
+        drawn, stop = sampling.first_week(run_on(day), weeks, left), panel.row(weeks.ends[0]) + 1
+        if not drawn or not 7 <= stop <= len(panel.values):
             return set()
-        came = np.where(panel.incomplete[end - 7 : end], np.nan, daily[end - 7 : end]).sum(axis=0)
+        week = slice(stop - 7, stop)
+        came = np.where(panel.incomplete[week], np.nan, daily[week]).sum(axis=0)
         came = came.round(6)[[region.index for region in drawn]]
         low, high = quantiles(np.array(list(drawn.values())), (0.05, 0.95)).round(3).T
         if not (left := list(compress(drawn, (came >= 0) & ((came < low) | (came > high))))):

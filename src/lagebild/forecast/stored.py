@@ -27,7 +27,9 @@ _RECORDS: set[Any] = {
     *(CaseModel, CountryTrend, RegionalShares, TwoPieceT, UnusualWave),
 }
 _EXAMPLES = np.float64(0), np.zeros(1), np.zeros(3)[::2]  # NumPy builds each in another way
-_BUILDERS = {*_RECORDS, date, np.dtype, np.ndarray, *(x.__reduce_ex__(5)[0] for x in _EXAMPLES)}
+_BUILDERS: set[Any] = _RECORDS.union(
+    [date, np.dtype, np.ndarray], (x.__reduce_ex__(5)[0] for x in _EXAMPLES)
+)
 _KNOWN = {(builder.__module__, builder.__name__): builder for builder in _BUILDERS}
 
 

@@ -169,11 +169,9 @@ class CaseModel:
         unseen, learnt = np.arange(1.0, weeks + 1) + behind / 7, self.pretrained
         sides = () if learnt is None else (learnt.below, learnt.above)
         limited = zip(sides, Pretrained.max_scales, strict=False)
-        sides = [side * min(most / self._over_own_errors(side), 1) for side, most in limited]
+        held = [side * min(most / self._over_own_errors(side), 1) for side, most in limited]
         own = at_horizons(self.shares.own_sd, unseen, CasePaths.local_error_power)
-        return np.array(
-            [own, *(at_horizons(side, unseen, CasePaths.error_power) for side in sides)]
-        )
+        return np.array([own, *(at_horizons(side, unseen, CasePaths.error_power) for side in held)])
 
 
 def fit(group: PoolingGroup, population: Floats, country: str | None, disease: str) -> CaseModel:

@@ -121,7 +121,7 @@ class WeeklyReports:
         normal = np.array([stream.normal(expected.shape[2], "count", target, key) for key in keys])
         counts = np.rint(unit * randomness.poisson(expected, normal))
         counts[:, :, 0] = np.maximum(counts[:, :, 0] + final[:, None], at_least.clip(0)[:, None])
-        return counts
+        return np.asarray(counts)
 
 
 @cached(most=8)
