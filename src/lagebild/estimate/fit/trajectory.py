@@ -121,7 +121,7 @@ def run(v: Parameters, given: FixedInputs, *, forward_mode: bool = False) -> eng
     """
     time = STEP * (np.arange(-PAST * PER_DAY, 1) - 0.5)
     new = STEP * v.initial_infections / given.people * jnp.exp(v.initial_growth * time)
-    infected, immune = jnp.asarray(np.tri(len(time))) @ new, jnp.full_like(new, v.initial_immune)
+    infected, immune = jnp.cumsum(new), jnp.full_like(new, v.initial_immune)
     past = (infected, v.detection[0] * infected, immune, (1 - immune) * given.protected)
     doses = jnp.asarray(given.first_doses)
     return one_group.run(
