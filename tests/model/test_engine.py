@@ -20,7 +20,8 @@ PARAMETERS = {
     "protection_day": 10.3,
 }
 # These programs run a few times, so optimising them would not pay.
-quick = partial(jax.jit, compiler_options={"xla_backend_optimization_level": 0})
+PLAIN = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
+quick = partial(jax.jit, compiler_options=PLAIN)
 
 
 def inputs(p):
@@ -133,6 +134,12 @@ def test_one_group_gives_the_engines_run_and_its_adjoint_the_engines_slopes():
                 above, below = (np.asarray(true(p | {name: p[name] + d})) for d in (h, -h))
                 slope = np.sum(weights * (above - below)) / (2 * h)
                 assert slopes[name] == pytest.approx(slope, rel=1e-5, abs=1e-8), name
+
+
+def test_one_kernel_takes_an_argument_that_turns_out_to_be_needless():
+    """The indices into a single rate are, as in a fit of weekly counts."""
+    spread = runtime.as_one_kernel(lambda rates, index: 2 * rates[index])
+    assert spread(np.array([3.0]), np.zeros(4, int)).tolist() == [6] * 4
 
 
 def test_a_function_is_compiled_as_usual_if_xla_refuses_one_kernel(monkeypatch):

@@ -20,7 +20,7 @@ _PERIOD = {
 }
 _FITTING = _PERIOD | {
     "deaths_from": o.option(str, "DATE", "Default: four weeks after --from."),
-    "bayes": o.switch("Sample the posterior. Takes minutes."),
+    "bayes": o.switch("Sample the posterior. Takes a minute or two."),
     "rhythm": o.choice(
         ["contacts", "reporting"],
         "Cause of the weekly rhythm. Default: contacts, unless the counts object.",

@@ -6,6 +6,7 @@ from typing import Any
 
 import jax
 from jax.experimental.xla_metadata import set_xla_metadata
+from jax.flatten_util import ravel_pytree
 from platformdirs import user_cache_path
 
 _BACKEND_OPTIONS = (
@@ -44,11 +45,14 @@ def as_one_kernel(function: Callable[..., jax.Array]) -> Callable[..., jax.Array
     the function is compiled as usual.
     """
     mark: Callable[..., Any] = set_xla_metadata
-    plain = jax.jit(function)
-    chosen = jax.jit(
-        lambda *arguments: mark(plain(*arguments), xla_cpu_small_call="true", inlineable="false"),
-        compiler_options=_ONE_KERNEL,
-    )
+
+    def whole(*arguments: Any) -> Any:
+        # XLA aborts if one of a kernel's arguments turns out to be needless, so it gets only one.
+        packed, unpack = ravel_pytree(arguments)
+        result = jax.jit(lambda packed: function(*unpack(packed)))(packed)
+        return mark(result, xla_cpu_small_call="true", inlineable="false")
+
+    plain, chosen = jax.jit(function), jax.jit(whole, compiler_options=_ONE_KERNEL)
 
     def call(*arguments: Any) -> Any:
         nonlocal chosen
