@@ -21,6 +21,7 @@ from lagebild.estimate.curves import shapes
 from lagebild.estimate.fit import hamiltonian, least_squares, posterior, table
 from lagebild.estimate.fit.coordinates import Coordinates
 from lagebild.estimate.fit.problem import Observations
+from lagebild.model import runtime
 
 PERIOD = {"start": "2021-07-19", "end": "2021-09-12"}
 DAYS = np.arange(84)
@@ -183,6 +184,9 @@ def test_the_samplers_coordinates_account_for_their_change_of_volume(plain_fit):
 @pytest.mark.slow
 def test_the_posterior_finds_the_weekday_effect_and_reports_its_checks(plain_fit, monkeypatch):
     monkeypatch.setattr(posterior, "CHAINS", 2)
+    monkeypatch.setattr(posterior, "_WARM_UP", (2, 3, 2))
+    monkeypatch.setattr(hamiltonian, "_MOST_STEPS", 16)
+    monkeypatch.setitem(runtime._OPTIONS, "xla_backend_optimization_level", 0)  # few draws
     sampled = posterior.sample(plain_fit, lambda *_: None, draws=200)
     rows = table.parameters(sampled)
     sunday = row(rows, "reporting_sunday")

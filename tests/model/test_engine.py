@@ -143,5 +143,5 @@ def test_one_kernel_takes_an_argument_that_turns_out_to_be_needless():
 
 
 def test_a_function_is_compiled_as_usual_if_xla_refuses_one_kernel(monkeypatch):
-    monkeypatch.setattr(runtime, "_ONE_KERNEL", {"an_option_that_was_removed": False})
+    monkeypatch.setattr(runtime, "_OPTIONS", {"an_option_that_was_removed": False})
     assert runtime.as_one_kernel(lambda x: 2 * x)(3.0) == 6

@@ -15,7 +15,7 @@ _BACKEND_OPTIONS = (
     "xla_cpu_disable_slp_vectorizer",
 )
 # Neither the newer code generator nor a library's routines can be part of a larger kernel.
-_ONE_KERNEL = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
+_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_cpu_experimental_ynn_fusion_type": ""}
 
 
 def configure() -> None:
@@ -38,11 +38,10 @@ def configure() -> None:
 
 
 def as_one_kernel(function: Callable[..., jax.Array]) -> Callable[..., jax.Array]:
-    """Compile a `function` of small arrays, with one array as its result, into a single kernel.
+    """Compile a `function` of small arrays into a single kernel. Its result is one small array.
 
     XLA would make a kernel of every few operations, and starting these takes five times as long as
-    their work. This asks for what it does with a small loop by itself. If a version of XLA refuses,
-    the function is compiled as usual.
+    their work. This asks for what it does with a small loop by itself.
     """
     mark: Callable[..., Any] = set_xla_metadata
 
@@ -52,7 +51,17 @@ def as_one_kernel(function: Callable[..., jax.Array]) -> Callable[..., jax.Array
         result = jax.jit(lambda packed: function(*unpack(packed)))(packed)
         return mark(result, xla_cpu_small_call="true", inlineable="false")
 
-    plain, chosen = jax.jit(function), jax.jit(whole, compiler_options=_ONE_KERNEL)
+    return _with_fallback(whole, function)
+
+
+def quickly_compiled(function: Callable[..., jax.Array]) -> Callable[..., jax.Array]:
+    """Compile a `function` with XLA's older code generator, which takes half the time."""
+    return _with_fallback(function, function)
+
+
+def _with_fallback(special: Callable[..., Any], usual: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile `special` with our options or, if a version of XLA refuses, `usual` without."""
+    plain, chosen = jax.jit(usual), jax.jit(special, compiler_options=_OPTIONS)
 
     def call(*arguments: Any) -> Any:
         nonlocal chosen

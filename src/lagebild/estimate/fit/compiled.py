@@ -70,4 +70,4 @@ def _counts(vector: Array, places: Int[Array, " place"], given: FixedInputs) -> 
 
 
 _expected = runtime.as_one_kernel(_counts)
-_jacobian = runtime.as_one_kernel(jax.jacfwd(lambda *arguments: _counts(*arguments)[:2]))
+_jacobian = runtime.quickly_compiled(jax.jacfwd(lambda *arguments: _counts(*arguments)[:2]))
