@@ -3,7 +3,6 @@
 python benchmarks/scenario.py        reads ../shared beside the checkout
 """
 
-import logging
 import resource
 import statistics
 import sys
@@ -11,19 +10,11 @@ import time
 from datetime import date, timedelta
 from functools import partial
 
-import jax
 from measuring import GERMANY
 
 import lagebild
 
 DAY = date(2021, 11, 22)
-
-
-class Compilations(logging.Handler):
-    count = 0
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.count += record.getMessage().startswith("Compiling")
 
 
 def seconds(work) -> float:
@@ -43,17 +34,13 @@ def plan(step: int) -> lagebild.Scenario:
 
 
 data = lagebild.load(*GERMANY)
-compilations = Compilations()
-logging.getLogger("jax").handlers = [compilations]
-logging.getLogger("jax").propagate = False
 
 one = {"region": "09162", "as_of": DAY, "weeks": 12, "samples": 200}
 first = seconds(partial(data.scenario, plan(0), **one))
-with jax.log_compiles():
-    warm = statistics.median(seconds(partial(data.scenario, plan(n), **one)) for n in range(1, 22))
+warm = statistics.median(seconds(partial(data.scenario, plan(n), **one)) for n in range(1, 22))
 plain = statistics.median(seconds(partial(data.forecast, **one)) for _ in range(21))
 print(f"One district and its partners, 200 samples, 12 weeks: first call {first:.1f} s")
-print(f"  warm {1e3 * warm:.0f} ms, {compilations.count} compiled; forecast {1e3 * plain:.0f} ms")
+print(f"  warm {1e3 * warm:.0f} ms; forecast {1e3 * plain:.0f} ms")
 
 for weeks in (4, 12):
     every = {"level": "district", "as_of": DAY, "weeks": weeks, "samples": 100}
