@@ -11,9 +11,9 @@ import time
 from contextlib import ExitStack, closing
 
 from measuring import GERMANY, LAGEBILD, quietly, server, versions
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Page, expect, sync_playwright
 
-ROUNDS, MOVES = 4, 10
+ROUNDS, MOVES = 3, 10
 # Gives the milliseconds until the new chart is painted, and how many of them the server took.
 MOVE = """async (value) => {
   const slider = document.querySelector("#editor input[type=range]");
@@ -47,13 +47,13 @@ def main() -> None:
             name = next(stack.enter_context(closing(turns)))  # which keeps its folder until the end
             quietly(*LAGEBILD, "import", *GERMANY)
             pages[name] = opened(browser, stack.enter_context(server()))
-        time.sleep(60)  # the servers work out the day's forecast
+        time.sleep(45)  # the servers work out the day's forecast
         times: dict[str, list[list[float]]] = {name: [] for name in pages}
         for first in range(21, 21 + ROUNDS * MOVES, MOVES):
             for name, page in pages.items():
                 times[name] += [page.evaluate(MOVE, n) for n in range(first, first + MOVES)]
                 time.sleep(2)
-                page.wait_for_function("!document.querySelector('[data-later] > .later')")
+                expect(page.locator(".later:visible")).to_have_count(0, timeout=60_000)
     medians = []
     for name, moves in times.items():
         whole, waited = (statistics.median(column) for column in zip(*moves, strict=True))

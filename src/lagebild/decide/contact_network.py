@@ -46,8 +46,9 @@ class NetworkBuilder:
                 meetings.append(Meetings(contacts[:, settings].sum(axis=1)[:, :, None]))
                 continue
             daily = contacts[:, settings].swapaxes(0, 1)
-            rates = sum(rows[:, :, None] * of for rows, of in zip(daily, member, strict=True))
-            kept = np.ones(())
+            first_part, *parts = (r[:, :, None] * of for r, of in zip(daily, member, strict=True))
+            rates = sum(parts, start=first_part)
+            kept: Floats = np.ones(())
             for cut, reached in zip(cuts, reach.T, strict=True):
                 kept = kept * (1 - cut * reached[:, None]) if reached.any() else kept
             if kept.shape[-1] == 1:  # the same on all paths, which then need only one matrix

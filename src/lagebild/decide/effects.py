@@ -94,7 +94,7 @@ def of(
         ratios = [_kept_ratios(run, *asked, _resolved(run, s)) for s in scenarios]
     else:
         batches = _kept if len(regions) <= _KEPT_REGIONS else _baselines
-        found = {}
+        found: dict[int, Floats] = {}
         for commuters in {scenario.commuters for scenario in scenarios}:
             alike = {n: s for n, s in enumerate(scenarios) if s.commuters == commuters}
             bases = batches(run, *asked, commuters)

@@ -113,4 +113,7 @@ def _days(batch: ParameterSamples) -> Ints:
 
 
 def _by_step(batch: ParameterSamples, daily: Floats) -> Array:
-    return jax.device_put(daily.repeat(batch.model.steps_per_day if len(daily) > 1 else 1, axis=0))
+    steps: Array = jax.device_put(
+        daily.repeat(batch.model.steps_per_day if len(daily) > 1 else 1, axis=0)
+    )
+    return steps

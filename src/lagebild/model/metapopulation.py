@@ -15,7 +15,7 @@ import numpy as np
 from jaxtyping import Float
 from scipy import sparse
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Floats, Ints
 from lagebild.core.epi.profiles import Profile
 
 Groups = Float[Floats, "place age path"]
@@ -275,7 +275,7 @@ def _found(drivers: DailyDrivers) -> Daily:
     when = np.arange(drivers.days)[:, None, None, None] + drivers.detection_day
     below = np.floor(when).astype(int)
 
-    def on(days: Floats) -> Daily:
+    def on(days: Ints) -> Daily:
         days = days.clip(max=len(detection) - 1)
         is_common = days.size == len(days)
         return detection[days.ravel()] if is_common else np.take_along_axis(detection, days, 0)
