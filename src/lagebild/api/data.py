@@ -637,7 +637,7 @@ class Data:
             and their 95 % interval, and the `factor` between the two.
         """
         query = DataQuery(self._context, region, level, as_of, by)
-        survey = api.hindsight.OwnSurvey.entered(survey_percent, survey_size)
+        survey = (survey_percent, survey_size)
         return api.hindsight.dark_figure(query, method, (start, end), survey, seed, progress)
 
     def surveys(

@@ -81,12 +81,12 @@ def dark_figure(
     query: DataQuery,
     method: Names,
     days: tuple[Day, Day],
-    survey: OwnSurvey | None,
+    entered: tuple[float | None, int | None],
     seed: int,
     progress: Progress,
 ) -> pl.DataFrame:
     """Tabulate each method's estimate of all infections, for `Data.dark_figure`."""
-    regions = query.regions("cases")
+    survey, regions = OwnSurvey.entered(*entered), query.regions("cases")
     methods = each_of("method", method, METHODS) or METHODS
     if survey and (len(regions) > 1 or query.by):
         raise InputError(

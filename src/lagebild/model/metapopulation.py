@@ -9,20 +9,34 @@ row, and any other of its axes may have length one.
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from jaxtyping import Float
 from scipy import sparse
 
 from lagebild.core.data.arrays import Floats, Ints
-from lagebild.core.epi.profiles import Profile
 
 Groups = Float[Floats, "place age path"]
 Daily = Float[Floats, "day place age path"]
 _TINY = 1e-300
 _NEWTON_STEPS = 3
 _FEW_PLACES = 60  # up to which a full matrix of commuters is faster than a sparse one
+
+
+class NaturalHistory(Protocol):
+    """What the steps need of a disease profile, which explains each. Times are in days."""
+
+    @property
+    def infectious_from(self) -> float: ...
+    @property
+    def infectious_until(self) -> float: ...
+    @property
+    def immunity_days(self) -> float: ...
+    @property
+    def protection_day(self) -> float: ...
+    @property
+    def efficacy(self) -> float | None: ...
 
 
 class Meetings(NamedTuple):
@@ -124,19 +138,19 @@ class Outbreak(NamedTuple):
     protection: Protection | None = None
 
 
-def lag_days(profile: Profile) -> int:
+def lag_days(profile: NaturalHistory) -> int:
     """Return how many days of `new` infections a step looks back on."""
     return max(math.ceil(profile.infectious_until) + 1, 3)
 
 
-def dose_days(profile: Profile) -> int:
+def dose_days(profile: NaturalHistory) -> int:
     """Return how many days of doses it looks back on."""
     return math.ceil(profile.protection_day) + 3
 
 
 def run(
     past: Outbreak,
-    profile: Profile,
+    profile: NaturalHistory,
     drivers: DailyDrivers,
     totals: Float[Floats, "day place 1 path"] | None = None,
     shares: Float[Floats, "place age 1"] | None = None,
@@ -193,7 +207,7 @@ def run(
 
 
 def gradient(
-    past: Outbreak, profile: Profile, drivers: DailyDrivers, weights: Daily
+    past: Outbreak, profile: NaturalHistory, drivers: DailyDrivers, weights: Daily
 ) -> Float[Floats, "lag 2 place age sum"]:
     """Differentiate sums of the coming infections by the last `lag_days` of one path's `past`.
 
@@ -218,7 +232,7 @@ def gradient(
 
 
 def transmitting_weights(
-    profile: Profile, detection_day: Daily | float, hour: float = 0.5
+    profile: NaturalHistory, detection_day: Daily | float, hour: float = 0.5
 ) -> Float[Floats, "day lag 2 place age path"]:
     """Return the weights of the last days' `new` in those who are infectious and not isolated.
 
@@ -297,11 +311,11 @@ def _factor_for(
     return np.asarray(factor)
 
 
-def _unprotected(immune: Groups, profile: Profile) -> Protection:
+def _unprotected(immune: Groups, profile: NaturalHistory) -> Protection:
     return Protection(0 * immune, 0 * immune, [immune] * dose_days(profile))
 
 
-def _protected(before: Protection, profile: Profile, doses: Daily) -> Groups:
+def _protected(before: Protection, profile: NaturalHistory, doses: Daily) -> Groups:
     """Return the share protected by the day's end, through doses given `protection_day` ago."""
     lags, (kept, gained) = dose_days(profile), _waning(profile)
     row, part = divmod(lags - profile.protection_day, 1)
@@ -316,7 +330,7 @@ def _protected(before: Protection, profile: Profile, doses: Daily) -> Groups:
 
 
 def _aged(
-    before: Protection, protected: Groups, immune: Groups, half: Groups, profile: Profile
+    before: Protection, protected: Groups, immune: Groups, half: Groups, profile: NaturalHistory
 ) -> Protection:
     """Return the protection after a day on which twice `half` of the susceptible were infected."""
     protected = np.maximum(np.minimum(protected, 1 - immune), 0)
@@ -325,7 +339,7 @@ def _aged(
     return Protection(protected, lapsed, [*before.taken[1:], immune + protected + lapsed])
 
 
-def _waning(profile: Profile) -> tuple[float, float]:
+def _waning(profile: NaturalHistory) -> tuple[float, float]:
     """Return the shares of earlier and of new immunity that outlast a day (trapezoidal rule)."""
     half = 1 / profile.immunity_days / 2
     return (1 - half) / (1 + half), 1 / (1 + half)
