@@ -26,8 +26,8 @@ test: lint chromium
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
 
-newest:
-	scripts/check_newest.sh
+newest: .venv/installed-dev
+	PATH="$(abspath $(BIN)):$$PATH" scripts/check_newest.sh
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the checkout as a new user would, without constraints.txt, on the newest Python, and
-# runs forecast, scenario, report and serve. Needs micromamba, or NEWEST_PYTHON naming an
+# runs forecast, scenario, report and serve. Needs uv, and micromamba or NEWEST_PYTHON naming an
 # interpreter. Right after a Python release, when a dependency has no wheel for it yet, the
 # release before is taken.
 set -eu
@@ -12,9 +12,8 @@ unset PYTHONPATH
 export LAGEBILD_WORKSPACE="$scratch/workspace" LAGEBILD_CACHE="$scratch/cache"
 
 install() {
-    "$1" -m venv --clear env
-    env/bin/pip install --quiet --disable-pip-version-check --no-compile \
-        --only-binary :all: "$project" >log 2>&1
+    uv venv --quiet --clear --python "$1" env
+    uv pip install --quiet --python env --only-binary :all: --no-binary lagebild "$project" >log 2>&1
 }
 from_conda_forge() {
     micromamba create --quiet --yes --prefix "$scratch/$1" --channel conda-forge "$2" >/dev/null
@@ -26,7 +25,7 @@ else
     from_conda_forge newest python
     if ! install newest/bin/python; then
         version=$(newest/bin/python -c 'import sys; print("%d.%d" % sys.version_info[:2])')
-        echo "Python $version lacks a dependency: $(grep ERROR log | tail -n 1)"
+        echo "Python $version lacks a dependency: $(head -n 3 log)"
         from_conda_forge before "python<$version.0a0"
         install before/bin/python || { cat log; exit 1; }
     fi
