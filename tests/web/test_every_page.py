@@ -37,12 +37,13 @@ def test_a_page_fits_is_translated_and_is_accessible(tab, fictional, settled, na
     faults.clear()
     page.set_viewport_size({"width": width, "height": 800})
     page.goto(f"{fictional}{PAGES[name]}?region=XB03&lang={lang}")
+    settled(page)
+    page.evaluate("document.querySelectorAll('details').forEach((box) => (box.open = true))")
     expect(page.locator(".later")).to_have_count(0)
     settled(page)
     if name != "data":
         expect(page.locator(".demo")).to_contain_text("erfunden" if lang == "de" else "made up")
         assert page.locator(".chart svg").count() > 0
-    page.evaluate("document.querySelectorAll('details').forEach((box) => (box.open = true))")
     assert page.evaluate("document.documentElement.scrollWidth") == width
     assert page.evaluate(CUT_OFF) == []
 
