@@ -8,8 +8,8 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,6 +77,26 @@ def versions(*, both: bool = True) -> Iterator[str]:
             os.environ["PYTHONPATH"] = str(source)
             run(sys.executable, "-m", "compileall", "-q", source)
             yield name
+
+
+@contextmanager
+def side_by_side(*, both: bool = True) -> Iterator[Callable[[], Iterator[str]]]:
+    """Give a function like `versions`, whose workspaces last, so that the two can take turns.
+
+    A virtual machine's speed can change by half within minutes.
+    """
+    environments = {}
+
+    def turns() -> Iterator[str]:
+        for name, environment in environments.items():
+            os.environ.update(environment)
+            yield name
+
+    with ExitStack() as stack:
+        for each in (versions(both=both), versions(both=False))[: 1 + both]:
+            name = next(stack.enter_context(closing(each)))
+            environments[name] = dict(os.environ)
+        yield turns
 
 
 @contextmanager

@@ -8,9 +8,9 @@ Both servers run at once and take turns, so that a busy machine slows both alike
 import shutil
 import statistics
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
-from measuring import GERMANY, LAGEBILD, quietly, server, versions
+from measuring import GERMANY, LAGEBILD, quietly, server, side_by_side
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 ROUNDS, MOVES = 3, 10
@@ -43,8 +43,7 @@ def main() -> None:
     with ExitStack() as stack:
         chromium = stack.enter_context(sync_playwright()).chromium
         browser, pages = chromium.launch(executable_path=shutil.which("chromium")), {}
-        for turns in (versions(), versions(both=False)):
-            name = next(stack.enter_context(closing(turns)))  # which keeps its folder until the end
+        for name in stack.enter_context(side_by_side())():
             quietly(*LAGEBILD, "import", *GERMANY)
             pages[name] = opened(browser, stack.enter_context(server()))
         time.sleep(45)  # the servers work out the day's forecast

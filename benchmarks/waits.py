@@ -1,23 +1,31 @@
 """How long users wait, on Germany's full data, beside the first release in the same run.
 
 python benchmarks/waits.py        needs the extra `dev`; `--alone` leaves out the release
+
+The two take turns, and each figure is a median. Pages are opened for districts not seen before.
 """
 
 import json
 import os
+import re
+import shutil
 import statistics
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 
 import httpx
-from measuring import GERMANY, LAGEBILD, quietly, server, until_quiet, versions
+from measuring import GERMANY, LAGEBILD, quietly, server, side_by_side, until_quiet
 
 ALL = ("--level", "nation", "--level", "state", "--level", "district")
 PAGES = ("", "region", "what-if", "trade-offs", "test-plan", "looking-back", "data")
 OWN, OTHERS = "07312", ("09162", "14612", "05315")
-waits: dict[str, dict[str, float]] = defaultdict(dict)  # seconds, by the work and the version
+Turns = Callable[[], Iterator[str]]
+waits: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))  # seconds
 
 
 def get(client: httpx.Client, path: str, **query: str) -> float:
@@ -41,45 +49,52 @@ def first_page() -> float:
         return time.perf_counter() - start
 
 
-def commands(version: str) -> None:
+def commands(turns: Turns) -> None:
+    def seconds(*arguments: object) -> Callable[[], float]:
+        return lambda: quietly(*LAGEBILD, *arguments).seconds
+
     out = Path(os.environ["LAGEBILD_WORKSPACE"]).with_name("forecast.parquet")
     runs = {
-        "--help": (5, lambda: quietly(*LAGEBILD, "--help").seconds),
-        "situation": (5, lambda: quietly(*LAGEBILD, "situation", *ALL).seconds),
+        "--help": (3, seconds("--help")),
+        "situation": (5, seconds("situation", *ALL)),
         "serve, until the first page": (3, first_page),
-        "forecast": (3, lambda: quietly(*LAGEBILD, "forecast", *ALL, "--out", out).seconds),
+        "forecast": (3, seconds("forecast", *ALL, "--out", out)),
     }
     for name, (times, work) in runs.items():
-        waits[f"{name}, the first time"][version] = work()
-        waits[f"{name}, again"][version] = statistics.median(work() for _ in range(times))
+        for _ in range(times):
+            for version in turns():
+                shutil.rmtree(Path(os.environ["LAGEBILD_CACHE"], "results"), ignore_errors=True)
+                waits[f"{name}, on new data"][version].append(work())
+                waits[f"{name}, again"][version].append(work())
 
 
-def pages(version: str) -> None:
-    with server() as url, httpx.Client(base_url=url, timeout=120, trust_env=False) as client:
-        waits["A server prepares the day"][version] = until_quiet()
-        if version == "checkout":
-            waits["Own overview"][version] = get(client, "overview")
-        waits["Own track record"][version] = with_result(client, "track-record", OWN)
-        others = [with_result(client, "track-record", key) for key in OTHERS]
-        waits["Another district's track record"][version] = statistics.median(others)
-        for path in PAGES:  # each for the first time
-            seconds = [get(client, path, region=key) for key in OTHERS]
-            waits[f"Page /{path}"][version] = statistics.median(seconds)
-            for key in OTHERS:
-                page = client.get(path, params={"region": key}).text
-                for job in page.split('data-job="')[1:]:
-                    client.delete("api/jobs/" + job.partition('"')[0].rpartition("/")[2])
-            until_quiet()
+def pages(turns: Turns) -> None:
+    with ExitStack() as stack:
+        clients = {}
+        for version in turns():
+            url = stack.enter_context(server())
+            clients[version] = httpx.Client(base_url=url, timeout=120, trust_env=False)
+            waits["A server prepares the day"][version].append(until_quiet())
+        waits["Own overview"]["checkout"].append(get(clients["checkout"], "overview"))
+        for key, (version, client) in product((OWN, *OTHERS), clients.items()):
+            name = "Own track record" if key == OWN else "Another district's track record"
+            waits[name][version].append(with_result(client, "track-record", key))
+        for path, key, (version, client) in product(PAGES, OTHERS, clients.items()):
+            waits[f"Page /{path}"][version].append(get(client, path, region=key))
+            for job in re.findall(r'data-job="([^"]+)"', client.get(f"{path}?region={key}").text):
+                client.delete(f"api/jobs/{job.rpartition('/')[2]}")
+                until_quiet(1)
 
 
-for version in versions(both="--alone" not in sys.argv):
-    quietly(*LAGEBILD, "import", *GERMANY)
-    commands(version)
-    if version == "checkout":  # as `fetch --region` would
-        manifest = Path(os.environ["LAGEBILD_WORKSPACE"], "workspace.json")
-        manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | {"region": OWN}))
-    pages(version)
-for work, seconds in waits.items():
-    *before, now = seconds.values()
+with side_by_side(both="--alone" not in sys.argv) as in_turn:
+    for version in in_turn():
+        quietly(*LAGEBILD, "import", *GERMANY)
+        if version == "checkout":  # as `fetch --region` would
+            manifest = Path(os.environ["LAGEBILD_WORKSPACE"], "workspace.json")
+            manifest.write_text(json.dumps(json.loads(manifest.read_bytes()) | {"region": OWN}))
+    commands(in_turn)
+    pages(in_turn)
+for work, by_version in waits.items():
+    *before, now = map(statistics.median, by_version.values())
     beside = "".join(f"  release {then:6.2f} s, {then / now:5.1f} times" for then in before)
     print(f"{work:44}{now:6.2f} s{beside}")

@@ -6,9 +6,8 @@ from functools import partial
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.estimate import flags
 from lagebild.estimate.fit.compiled import CompiledModel
 from lagebild.estimate.fit.periods import LEAD

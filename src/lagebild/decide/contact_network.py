@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from jaxtyping import Float
 from scipy import sparse
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi import mixing
 from lagebild.core.runtime.cache import cached
 from lagebild.decide.interventions import Intervention

@@ -10,9 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.core.epi.profiles import Profile
 from lagebild.decide import depletion
 from lagebild.decide.interventions import Intervention

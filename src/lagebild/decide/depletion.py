@@ -12,9 +12,8 @@ from collections.abc import Sequence
 from types import MappingProxyType
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi.profiles import Profile
 from lagebild.core.geo.regions import Region
 from lagebild.forecast.model import FittedModel

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi import mixing
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region

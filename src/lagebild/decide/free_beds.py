@@ -15,11 +15,10 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float
 from scipy.special import expit
 
 from lagebild.core.data import dataset
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo.regions import Region

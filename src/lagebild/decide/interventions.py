@@ -7,9 +7,8 @@ from functools import cached_property
 from itertools import compress
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats
 from lagebild.core.epi import mixing
 from lagebild.core.epi.attendance import SCHOOL, Attendance
 from lagebild.core.runtime.errors import InputError, some

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import jax
 import numpy as np
 from jax import Array
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, Ints
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Ints
 from lagebild.decide.parameter_samples import ParameterSamples
 from lagebild.model import engine
 

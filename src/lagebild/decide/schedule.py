@@ -4,9 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.data.arrays import Float, Floats, Ints, divide
 from lagebild.core.epi.attendance import SCHOOL
 from lagebild.decide.contact_network import InForce, NetworkBuilder
 from lagebild.decide.interventions import Intervention

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from jaxtyping import Float
 from scipy import sparse
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi import attendance, mixing
 from lagebild.core.epi.attendance import Attendance
 from lagebild.core.epi.profiles import Profile

@@ -9,9 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 import polars as pl
 from jax import Array
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.decide import model_measures as measures
 from lagebild.decide.model_file import ModelFile
 from lagebild.decide.parameter_samples import ParameterSamples

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, divide, rolling_sum
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, divide, rolling_sum
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel

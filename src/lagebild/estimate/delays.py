@@ -9,9 +9,8 @@ towards the pooled rates of all regions.
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, discounted, divide, lag
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, discounted, divide, lag
 from lagebild.estimate.triangle import Triangle
 
 MAX_DELAY = 42  # days, by default

@@ -10,9 +10,8 @@ from functools import cached_property
 
 import numpy as np
 import scipy  # loads its modules on first use
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints, divide, rolling_sum
+from lagebild.core.data.arrays import Float, Floats, Int, Ints, divide, rolling_sum
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.runtime.cache import cached

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
 from lagebild.core.data import counts
-from lagebild.core.data.arrays import Bools, Floats, Ints, lag, rolling_sum
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Int, Ints, lag, rolling_sum
 from lagebild.core.data.calendar import DAY, WEEK
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.runtime.cache import cached

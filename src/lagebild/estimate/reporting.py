@@ -3,9 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
-from lagebild.core.data.arrays import Bools, Floats, Ints, divide, lag, rolling_sum, zero_filled
+from lagebild.core.data.arrays import (
+    Bool,
+    Bools,
+    Float,
+    Floats,
+    Int,
+    Ints,
+    divide,
+    lag,
+    rolling_sum,
+    zero_filled,
+)
 from lagebild.core.geo.regions import Regions
 
 _SILENT_DAYS = 3  # a weekend without reports is no gap

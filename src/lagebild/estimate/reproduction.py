@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy  # loads its modules on first use
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, Ints, convolve, divide, lag, rolling_sum
+from lagebild.core.data.arrays import Float, Floats, Ints, convolve, divide, lag, rolling_sum
 
 WINDOW = 7
 FEW_CASES = 12  # below this many in a window, R's relative error exceeds 30 %

@@ -5,10 +5,9 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float, Int
 
 from lagebild.core.data import counts
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.runtime.cache import cached
 

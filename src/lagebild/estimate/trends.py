@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Bools, Floats, Ints, divide
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Int, Ints, divide
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.runtime.cache import cached

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
-from lagebild.core.data.arrays import Bools, Floats, Ints, last_known
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Int, Ints, last_known
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel
 from lagebild.estimate import revisions

@@ -3,9 +3,8 @@
 from datetime import date
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo.regions import Region
 

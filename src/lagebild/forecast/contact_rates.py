@@ -4,9 +4,8 @@ import math
 
 import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi.profiles import Profile
 from lagebild.forecast.trajectory import FORECAST_DAYS, Trajectory
 from lagebild.model import engine

@@ -4,10 +4,20 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
 from lagebild.core.data import aggregation, counts
-from lagebild.core.data.arrays import Bools, Floats, Ints, carry_forward, lag, last_known, last_row
+from lagebild.core.data.arrays import (
+    Bool,
+    Bools,
+    Float,
+    Floats,
+    Int,
+    Ints,
+    carry_forward,
+    lag,
+    last_known,
+    last_row,
+)
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel
 from lagebild.core.epi.targets import TARGETS

@@ -7,9 +7,8 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi.profiles import Profile
 from lagebild.core.epi.targets import TARGETS

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
-from lagebild.core.data.arrays import Bools, Floats, Ints, last_row
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Int, Ints, last_row
 from lagebild.core.data.calendar import DAY
 from lagebild.core.geo.regions import Region
 from lagebild.forecast import config

@@ -13,9 +13,8 @@ from datetime import date
 
 import numpy as np
 import scipy  # loads its modules on first use, which spares the other commands
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.calendar import DAY
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.cache import cached

@@ -11,10 +11,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from jaxtyping import Float
 from scipy import special
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.runtime.cache import cached
 
 _EXACT_BELOW = 25.0  # mean up to which counts are drawn exactly

@@ -5,9 +5,8 @@ doi:10.1080/01621459.1989.10478852. A residual r at scale s weighs (Î½ + 1) / (Î
 """
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, discounted, zero_filled
+from lagebild.core.data.arrays import Float, Floats, discounted, zero_filled
 from lagebild.forecast.config import HORIZONS, Regression
 
 

@@ -4,9 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
-from jaxtyping import Float
-
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi.planning import Rules
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region

@@ -9,9 +9,8 @@ from itertools import product
 from typing import Protocol, TypeAlias
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.forecast import FORECAST_WEEKS, SAMPLES
 from lagebild.core.epi.targets import TARGETS

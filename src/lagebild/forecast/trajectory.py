@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, zero_filled
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, zero_filled
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.forecast import FORECAST_WEEKS
 from lagebild.core.epi.profiles import Profile, ascertainment_change

@@ -1,10 +1,9 @@
 """How reported cases turn into later deaths and occupied beds, as weights by days since report."""
 
 import numpy as np
-from jaxtyping import Float
 from scipy.special import gammainc
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 
 MEMORY = 56  # days after which a case no longer counts
 

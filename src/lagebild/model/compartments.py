@@ -10,8 +10,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
-from jaxtyping import Float
 
+from lagebild.core.data.arrays import Float
 from lagebild.model import delays
 from lagebild.model.engine import Contacts
 

@@ -12,8 +12,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
-from jaxtyping import Float, Int
 
+from lagebild.core.data.arrays import Float, Int
 from lagebild.model import delays, runtime
 
 runtime.configure()

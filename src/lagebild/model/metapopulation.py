@@ -12,10 +12,9 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from jaxtyping import Float
 from scipy import sparse
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Ints
 
 Groups = Float[Floats, "place age path"]
 Daily = Float[Floats, "day place age path"]

@@ -15,8 +15,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
-from jaxtyping import Float, Int
 
+from lagebild.core.data.arrays import Float, Int
 from lagebild.model import delays, engine
 from lagebild.model.engine import Disease, Epidemic, State, Vaccination
 

@@ -1,9 +1,8 @@
 """The reproduction number that the delay model implies."""
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 
 
 def days_at_large(

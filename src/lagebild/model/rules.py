@@ -1,9 +1,8 @@
 """The Zi's planning rules, as what one reported case needs on each day after its report."""
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi.planning import Rules
 
 

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Bools, Floats, Ints, divide
+from lagebild.core.data.arrays import Bools, Float, Floats, Int, Ints, divide
 
 _SLOPE = 2.8  # percent of a season's cases that one more week must add to belong to its epidemic
 _VALUES = 30  # about as many of the highest weeks are pooled over the seasons

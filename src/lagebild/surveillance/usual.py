@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, divide
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, divide
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.weeks import WeeklyPanel
 from lagebild.core.runtime.cache import cached

@@ -1,9 +1,8 @@
 """The counts of a region as the sum of its parts'. Rows are days."""
 
 import numpy as np
-from jaxtyping import Bool
 
-from lagebild.core.data.arrays import Bools, Floats, carry_forward, rolling_sum
+from lagebild.core.data.arrays import Bool, Bools, Floats, carry_forward, rolling_sum
 from lagebild.core.epi.targets import STOCKS
 from lagebild.core.geo import germany
 from lagebild.core.geo.regions import Regions

@@ -1,10 +1,17 @@
-"""Array types and the few operations along time, the first axis, that many methods share."""
+"""Array types and the few operations along time, the first axis, that many methods share.
 
+`Float[Floats, "day region"]` names an array's axes for the reader, in the notation of jaxtyping.
+"""
+
+from typing import Annotated as Bool
+from typing import Annotated as Float
+from typing import Annotated as Int
 from typing import Any, TypeAlias
 
 import numpy as np
 
-# Not `NDArray`: from NumPy 2.5 on that is a `type` alias, which jaxtyping cannot take.
+__all__ = ["Bool", "Float", "Int"]
+
 Floats: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.floating[Any]]]
 Bools: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.bool_]]
 Ints: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.int64]]

@@ -6,9 +6,8 @@ from functools import cache, lru_cache
 from typing import Literal
 
 import numpy as np
-from jaxtyping import Bool, Int
 
-from lagebild.core.data.arrays import Bools, Ints
+from lagebild.core.data.arrays import Bool, Bools, Int, Ints
 from lagebild.core.runtime import limits
 from lagebild.core.runtime.errors import InputError
 

@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
 from lagebild.core.data import counts, panel, weeks
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.calendar import DAY, EPOCH, WEEK
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.panel import Panel

@@ -6,10 +6,9 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
 from lagebild.core.data import hubs
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi.targets import OCCUPANCIES
 from lagebild.core.runtime.errors import InputError, Message, some
 

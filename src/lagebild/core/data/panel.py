@@ -6,10 +6,9 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from jaxtyping import Bool, Float
 
 from lagebild.core.data import aggregation, counts
-from lagebild.core.data.arrays import Bools, Floats, last_known
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, last_known
 from lagebild.core.data.calendar import DAY, EPOCH, WEEK
 from lagebild.core.data.source import INCOMPLETE_DAYS, Rank, Source
 from lagebild.core.epi.targets import FLOWS, STOCKS

@@ -6,10 +6,9 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from jaxtyping import Bool, Float
 
 from lagebild.core.data import aggregation, counts, panel
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats
 from lagebild.core.data.calendar import DAY, EPOCH, WEEK
 from lagebild.core.data.panel import Panel
 from lagebild.core.data.source import Rank, Source

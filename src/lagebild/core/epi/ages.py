@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 
 _OLDEST = 88  # at which an open group is taken to end when it has to be split
 

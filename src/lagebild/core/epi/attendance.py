@@ -11,10 +11,9 @@ from functools import cache, lru_cache
 
 import numpy as np
 import polars as pl
-from jaxtyping import Bool, Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Bools, Floats, divide
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, divide
 from lagebild.core.data.calendar import DAY
 from lagebild.core.epi.mixing import SETTINGS
 from lagebild.core.geo import germany

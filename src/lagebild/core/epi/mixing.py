@@ -12,9 +12,8 @@ from typing import Literal
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.source import Rank

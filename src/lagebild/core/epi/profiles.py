@@ -7,10 +7,9 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 from pydantic import Field, model_validator
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi import diseases
 from lagebild.core.geo import germany
 from lagebild.core.runtime.errors import InputError

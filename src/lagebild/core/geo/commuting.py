@@ -9,9 +9,8 @@ import numpy as np
 import polars as pl
 import scipy  # loads its modules on first use, which spares the other commands
 import shapely
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo import germany
 from lagebild.core.geo.regions import Region, Regions

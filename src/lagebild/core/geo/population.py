@@ -5,9 +5,8 @@ from functools import cache
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.source import Source, population_table
 from lagebild.core.epi import ages

@@ -7,9 +7,8 @@ the factors one by one, to show how the spread grows.
 """
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 
 A, B, HELD = 0, 1, 2
 

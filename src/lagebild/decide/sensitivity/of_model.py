@@ -5,9 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.runtime.errors import InputError, Message
 from lagebild.core.runtime.workers import Progress, Workers
 from lagebild.decide import distributions, model_measures, parameter_samples, simulation

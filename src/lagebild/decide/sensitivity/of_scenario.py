@@ -5,9 +5,8 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.forecast import BASELINE
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.runtime.errors import Message

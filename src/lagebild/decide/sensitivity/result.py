@@ -6,9 +6,8 @@ from typing import Literal, get_args
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.runtime.errors import Message
 from lagebild.decide.sensitivity import design
 

@@ -5,10 +5,9 @@ from itertools import permutations
 from typing import TypeAlias
 
 import numpy as np
-from jaxtyping import Float
 from scipy.special import softmax
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 
 Tests: TypeAlias = Float[Floats, " cell"]
 # Gives the loss, and how much one more test in each cell lowers it.

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.decide import counterfactual
 from lagebild.decide.schedule import WEEK, Schedule
 from lagebild.decide.simulated_regions import SimulatedRegions

@@ -1,9 +1,8 @@
 """The objectives of a test plan: the outcome's posterior variance, and what is not prevented."""
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.decide.testing import allocation, survey
 from lagebild.decide.testing.allocation import Loss, Tests
 from lagebild.decide.testing.prior import PrevalencePrior

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from jaxtyping import Float
 from scipy import sparse
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.core.epi import mixing
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo import germany

@@ -8,10 +8,9 @@ C = L L' + diag(s), so by Woodbury's identity only a matrix over the factors has
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float
 from scipy import linalg, sparse
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.runtime.errors import InputError, Message, some
 from lagebild.decide.trade_offs.choices import Caps
 

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, convolve, divide
+from lagebild.core.data.arrays import Float, Floats, convolve, divide
 from lagebild.core.data.calendar import DAY
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.data.arrays import Float, Floats, Ints, divide
 
 Objectives = Float[Floats, "plan objective"]
 # The weight of health in each, against cost and restrictions.

@@ -5,9 +5,8 @@ from dataclasses import replace
 from itertools import chain
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Ints
 from lagebild.core.epi import attendance
 from lagebild.core.epi.planning import Planning
 from lagebild.core.epi.targets import TARGETS

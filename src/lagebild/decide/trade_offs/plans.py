@@ -9,9 +9,8 @@ from itertools import combinations, product
 from typing import TypeAlias
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.calendar import DAY
 from lagebild.core.epi.attendance import Attendance
 from lagebild.core.geo.regions import Region

@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.data.arrays import Float, Floats, Ints, divide
 from lagebild.decide.trade_offs import front
 from lagebild.decide.trade_offs.plans import Plan, PlanSpace
 

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from jaxtyping import Float
 from scipy import sparse
 
-from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.data.arrays import Float, Floats, Ints, divide
 from lagebild.decide import aggregation, counterfactual, interventions, simulated_regions
 from lagebild.decide.scenario_file import Scenario
 from lagebild.decide.simulated_regions import SimulatedRegions

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy  # loads its solvers on first use, which spares the other commands
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 
 NAMES = ("exponential", "logistic", "sir")
 RECOVERY_RATE = 1 / 14  # assumed where nobody is reported as recovered

@@ -6,10 +6,9 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo.regions import Region

@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 from scipy.special import gammaincinv
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.core.data.counts import ALL, UNKNOWN
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi import mixing

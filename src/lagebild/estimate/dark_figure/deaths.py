@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
-from jaxtyping import Float
 from scipy.special import gammaincinv
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.counts import ALL, UNKNOWN
 from lagebild.core.epi import mixing

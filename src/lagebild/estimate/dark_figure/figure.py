@@ -6,9 +6,8 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, divide
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, divide
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi.profiles import Profile

@@ -9,9 +9,8 @@ from typing import Any
 import jax
 import numpy as np
 from jax import Array
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats, Int
 from lagebild.estimate.fit import trajectory, unknowns
 from lagebild.estimate.fit.periods import LEAD
 from lagebild.estimate.fit.trajectory import PAST, PER_DAY, FixedInputs

@@ -12,10 +12,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jaxtyping import Float
 from scipy.special import expit
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.estimate.fit import trajectory, unknowns
 from lagebild.estimate.fit.problem import FitProblem
 from lagebild.estimate.fit.trajectory import PAST, PER_DAY, STEP

@@ -10,10 +10,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jaxtyping import Float
 from scipy import linalg
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.estimate.fit import least_squares, likelihood, unknowns
 from lagebild.estimate.fit.coordinates import Coordinates
 from lagebild.estimate.fit.least_squares import Start

@@ -13,9 +13,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats
 from lagebild.model import runtime
 
 _DURATION = 4.0  # of a trajectory on average; a standard normal distribution swings in 2π

@@ -11,10 +11,9 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from jaxtyping import Bool, Float
 from scipy import optimize
 
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats
 from lagebild.estimate.fit import likelihood, totals
 from lagebild.estimate.fit.problem import LEAST_MEAN, FitProblem
 

@@ -12,10 +12,9 @@ import numpy as np
 from jax import Array
 from jax.scipy import special as jax_special
 from jax.typing import ArrayLike
-from jaxtyping import Float
 from scipy import optimize, special
 
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bools, Float, Floats
 from lagebild.estimate.fit import trajectory
 from lagebild.estimate.fit.problem import LEAST_MEAN, FitProblem
 from lagebild.estimate.fit.trajectory import AnyArray

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float, Int
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Bools, Floats, Ints
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Int, Ints
 from lagebild.core.data.calendar import DAY
 from lagebild.core.epi.attendance import Attendance
 

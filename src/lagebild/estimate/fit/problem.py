@@ -5,10 +5,9 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from jaxtyping import Float, Int
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats
 from lagebild.estimate.fit.least_squares import Optimum
 from lagebild.estimate.fit.problem import FitProblem
 

@@ -5,9 +5,8 @@ Each series is weighted by its own residual standard deviation, which is its `di
 """
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.estimate.fit.problem import FitProblem
 
 

@@ -11,9 +11,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
-from jaxtyping import Float, Int
 from scipy.special import expit
 
+from lagebild.core.data.arrays import Float, Int
 from lagebild.estimate.fit import unknowns
 from lagebild.estimate.fit.periods import LEAD
 from lagebild.model import delays, engine, one_group

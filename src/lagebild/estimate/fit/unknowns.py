@@ -10,10 +10,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from jaxtyping import Float
 from scipy.special import expit, logit
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi.profiles import Profile
 
 BOUNDS = np.array([(0.5, 8.0), (3.0, 14.0), (0.0, 1.0), (0.0, 5.0), (7.0, 35.0)]).T

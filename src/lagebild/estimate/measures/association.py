@@ -7,11 +7,10 @@ from itertools import compress
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 from scipy import sparse
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats, Ints, divide, lag, rolling_sum
+from lagebild.core.data.arrays import Float, Floats, Ints, divide, lag, rolling_sum
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.errors import InputError, some

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.source import Rank
 from lagebild.core.geo import germany

@@ -8,10 +8,9 @@ successive weeks are left out instead.
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float, Int
 from scipy.special import stdtrit
 
-from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.data.arrays import Float, Floats, Int, Ints, divide
 from lagebild.core.runtime.workers import Progress, quiet
 
 _MOST_FOLDS = 50

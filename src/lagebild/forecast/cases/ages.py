@@ -5,9 +5,8 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, divide, last_known, rolling_sum
+from lagebild.core.data.arrays import Float, Floats, divide, last_known, rolling_sum
 from lagebild.core.data.counts import ALL, UNKNOWN
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi import ages, mixing

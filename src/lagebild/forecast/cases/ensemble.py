@@ -9,9 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, discounted, divide, lag
+from lagebild.core.data.arrays import Float, Floats, discounted, divide, lag
 from lagebild.forecast import regression
 from lagebild.forecast.cases.history import History
 from lagebild.forecast.cases.members import MEMBERS, depletion

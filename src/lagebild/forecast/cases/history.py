@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, lag, rolling_sum
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, lag, rolling_sum
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast import regression
 from lagebild.forecast.config import Growth, Regression

@@ -7,9 +7,8 @@ so far, and the last weeks show how fast.
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.forecast.cases.history import History
 from lagebild.forecast.cases.members import depletion, season
 from lagebild.forecast.config import HORIZONS, Ensemble, OutOfSeason

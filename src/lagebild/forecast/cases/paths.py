@@ -18,10 +18,9 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from jaxtyping import Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats, divide, zero_filled
+from lagebild.core.data.arrays import Float, Floats, divide, zero_filled
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast.cases import ensemble, history, out_of_season, shares
 from lagebild.forecast.config import (

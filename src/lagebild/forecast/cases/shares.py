@@ -7,9 +7,8 @@ much of a state's and a district's last moves goes on, and how fast shares rever
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints, discounted, lag
+from lagebild.core.data.arrays import Float, Floats, Int, Ints, discounted, lag
 from lagebild.forecast import regression
 from lagebild.forecast.config import HORIZONS, Growth, Shares
 from lagebild.forecast.observation import overdispersion, smoothing

@@ -3,9 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from jaxtyping import Float
-
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.errors import Message
 from lagebild.forecast import projection

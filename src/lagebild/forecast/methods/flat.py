@@ -7,9 +7,8 @@ symmetrised, and pooled over the regions of one level.
 from collections.abc import Sequence
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, last_row, rolling_sum
+from lagebild.core.data.arrays import Float, Floats, last_row, rolling_sum
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.errors import Message

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats, rolling_sum, zero_filled
+from lagebild.core.data.arrays import Float, Floats, rolling_sum, zero_filled
 from lagebild.forecast import regression
 from lagebild.forecast.config import Calendar
 from lagebild.forecast.observation import smoothing

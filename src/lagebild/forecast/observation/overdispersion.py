@@ -7,9 +7,8 @@ expectation μ, beyond Poisson noise. The three components are estimated by the 
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints, zero_filled
+from lagebild.core.data.arrays import Float, Floats, Int, Ints, zero_filled
 from lagebild.forecast import regression
 from lagebild.forecast.config import Overdispersion as Config
 

@@ -6,10 +6,9 @@ from datetime import date
 from functools import cached_property
 
 import numpy as np
-from jaxtyping import Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.calendar import DAY, WEEK, WeekEnd
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast import randomness

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, last_known
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, last_known
 from lagebild.forecast.config import HORIZONS
 
 YEARS = 7  # earlier ones that are looked at

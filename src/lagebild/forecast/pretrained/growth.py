@@ -7,9 +7,8 @@ for each side of it. It is trained on the weighted interval score.
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.forecast.config import HORIZONS
 from lagebild.forecast.pretrained import features, network
 

@@ -7,10 +7,9 @@ the highest and the log of its excess over the highest so far are both log-logis
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float, Int
 from scipy import special
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 from lagebild.forecast.pretrained import features, network
 
 OUTPUTS = 5  # the log odds, then the location and the log scale of the wait and of the excess

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Float
 from scipy import special
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.epi.profiles import Profile
 from lagebild.core.epi.targets import TARGETS
 from lagebild.core.geo.regions import Region, Regions

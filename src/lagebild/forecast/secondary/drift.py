@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, lag
+from lagebild.core.data.arrays import Float, Floats, lag
 from lagebild.forecast import regression
 from lagebild.forecast.config import HORIZONS, Drift, Regression
 from lagebild.forecast.observation import smoothing

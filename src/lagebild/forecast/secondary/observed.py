@@ -6,9 +6,8 @@ from datetime import date
 from typing import Protocol, TypeAlias
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast import randomness

@@ -7,9 +7,16 @@ with the chance of still being in a bed. Its expected outcome is a ratio times t
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, convolve, discounted, lag, rolling_sum, zero_filled
+from lagebild.core.data.arrays import (
+    Float,
+    Floats,
+    convolve,
+    discounted,
+    lag,
+    rolling_sum,
+    zero_filled,
+)
 from lagebild.forecast import regression
 from lagebild.forecast.config import HORIZONS, Inputs, LateDeaths, Ratio
 from lagebild.forecast.observation import calendar_effects, overdispersion

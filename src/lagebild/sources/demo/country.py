@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 from lagebild.core.geo.germany import AGES
 
 NATION = ("X", "Fabelland")

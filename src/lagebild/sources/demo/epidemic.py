@@ -8,11 +8,10 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Float, Int
 from scipy.special import gammainc
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 from lagebild.sources.demo.country import STATES, Country
 
 FIRST_DAY = date(2024, 11, 25)

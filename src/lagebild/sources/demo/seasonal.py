@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 from lagebild.core.data.calendar import DAY, WEEK
 from lagebild.sources.demo.country import Country
 from lagebild.sources.demo.epidemic import DAYS, FIRST_DAY

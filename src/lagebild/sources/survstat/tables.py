@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
-from jaxtyping import Int
 
-from lagebild.core.data.arrays import Ints
+from lagebild.core.data.arrays import Int, Ints
 from lagebild.sources.survstat.service import CrossTable, Member, changed
 
 Label = TypeVar("Label", bound=Hashable)

@@ -3,10 +3,9 @@
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats
 from lagebild.surveillance.signals import negative_binomial
 from lagebild.surveillance.signals.baseline import Prediction
 from lagebild.surveillance.signals.config import YEAR, Reporting, Windows

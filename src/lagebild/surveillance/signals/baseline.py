@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, discounted, lag, rolling_sum
+from lagebild.core.data.arrays import Float, Floats, discounted, lag, rolling_sum
 from lagebild.surveillance.signals.config import Dispersion, Windows
 
 

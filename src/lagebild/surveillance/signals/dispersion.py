@@ -8,9 +8,8 @@ errors of past predictions by weighted least squares, with outbreaks cut off.
 from dataclasses import replace
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, divide
+from lagebild.core.data.arrays import Float, Floats, divide
 from lagebild.surveillance.signals.baseline import Prediction
 from lagebild.surveillance.signals.config import Dispersion
 

@@ -9,9 +9,8 @@ out alone counts as usual, as a CUSUM starts anew after an alarm.
 from dataclasses import dataclass
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints
+from lagebild.core.data.arrays import Float, Floats, Int, Ints
 from lagebild.surveillance.signals import negative_binomial
 from lagebild.surveillance.signals.baseline import Prediction, Predictions
 from lagebild.surveillance.signals.config import Windows

@@ -11,9 +11,8 @@ from datetime import date
 from itertools import pairwise
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints, divide
+from lagebild.core.data.arrays import Float, Floats, Int, Ints, divide
 from lagebild.surveillance.signals.baseline import Prediction
 
 YEARS = 5  # b

@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float
 
 from lagebild.core.data import calendar
-from lagebild.core.data.arrays import Bools, Floats, divide, lag
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, divide, lag
 from lagebild.surveillance.signals import dispersion
 from lagebild.surveillance.signals.baseline import Expectation, Prediction, Predictions, running_sum
 from lagebild.surveillance.signals.config import YEAR, OwnHistory, Windows

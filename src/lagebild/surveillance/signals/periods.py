@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from jaxtyping import Bool, Float
 
 from lagebild.core.data import aggregation
-from lagebild.core.data.arrays import Bools, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel

@@ -3,9 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from jaxtyping import Bool
-
-from lagebild.core.data.arrays import Bools
+from lagebild.core.data.arrays import Bool, Bools
 from lagebild.core.geo.regions import Region, Regions
 
 

@@ -12,9 +12,8 @@ from functools import lru_cache
 
 import numpy as np
 import scipy  # loads its modules on first use, which spares the other commands
-from jaxtyping import Bool, Float
 
-from lagebild.core.data.arrays import Bools, Floats, Ints
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Ints
 from lagebild.surveillance.signals import dispersion, exceedance
 from lagebild.surveillance.signals.baseline import Prediction, Predictions
 from lagebild.surveillance.signals.config import Joining, Scan, Windows

@@ -9,9 +9,8 @@ of a week's total is B (y + k) / (s B + k), for y cases among others whose share
 from dataclasses import dataclass, replace
 
 import numpy as np
-from jaxtyping import Float, Int
 
-from lagebild.core.data.arrays import Floats, Ints, divide, lag
+from lagebild.core.data.arrays import Float, Floats, Int, Ints, divide, lag
 from lagebild.surveillance.signals import dispersion, history
 from lagebild.surveillance.signals.baseline import Expectation, Prediction, Predictions, running_sum
 from lagebild.surveillance.signals.config import Dispersion, Pooled, Windows

@@ -7,10 +7,9 @@ from datetime import date
 import numpy as np
 import polars as pl
 import scipy  # loads its modules on first use
-from jaxtyping import Float
 
 from lagebild.core.data import counts
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.source import Source
 from lagebild.core.geo.regions import Region

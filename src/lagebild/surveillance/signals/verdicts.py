@@ -6,10 +6,9 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from jaxtyping import Bool, Float
 from numpy.typing import NDArray
 
-from lagebild.core.data.arrays import Bools, Floats, Ints
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Ints
 from lagebild.core.data.calendar import WEEK
 from lagebild.surveillance.signals import artefacts, exceedance, farrington, negative_binomial
 from lagebild.surveillance.signals.baseline import Prediction, Predictions

@@ -3,9 +3,7 @@
 from importlib import import_module
 from typing import Protocol
 
-from jaxtyping import Float
-
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.forecast.cases.history import History
 
 # The first must predict at every origin.

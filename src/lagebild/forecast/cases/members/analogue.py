@@ -5,9 +5,8 @@ keeps them near the same time of year.
 """
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, discounted, divide
+from lagebild.core.data.arrays import Float, Floats, discounted, divide
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast.cases.history import History
 from lagebild.forecast.cases.members import season

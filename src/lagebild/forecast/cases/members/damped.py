@@ -5,9 +5,7 @@ weeks, growth g adds g (φ + … + φ^h). A robust regression on the last two we
 newest days' lead then moves the coefficients.
 """
 
-from jaxtyping import Float
-
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.forecast.cases.history import History, damped_sum
 from lagebild.forecast.config import Damped, Growth
 

@@ -7,9 +7,8 @@ incidence is measured against the height at which recent waves turned.
 """
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.forecast.cases.history import History
 from lagebild.forecast.config import Depletion
 

@@ -1,9 +1,8 @@
 """Cases move as they did at this time in earlier years, and a departure from that fades."""
 
 import numpy as np
-from jaxtyping import Float
 
-from lagebild.core.data.arrays import Floats, divide, lag
+from lagebild.core.data.arrays import Float, Floats, divide, lag
 from lagebild.core.runtime.cache import cached
 from lagebild.forecast.cases.history import History, damped_sum
 from lagebild.forecast.config import HORIZONS, SeasonMember

@@ -1,8 +1,6 @@
 """There is no trend, and a part of last week's change was noise: a disease that is endemic."""
 
-from jaxtyping import Float
-
-from lagebild.core.data.arrays import Floats
+from lagebild.core.data.arrays import Float, Floats
 from lagebild.forecast.cases.history import History
 from lagebild.forecast.config import Steady
 
