@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from lagebild.core.data.arrays import Float, Floats, Ints
+from lagebild.core.runtime.limits import checkpoint
 
 Groups = Float[Floats, "place age path"]
 Daily = Float[Floats, "day place age path"]
@@ -167,6 +168,7 @@ def run(
     Returns:
         The epidemic, whose `new` end with these days, and the further factors.
     """
+    checkpoint.get()()
     lags, (kept, gained) = lag_days(profile), _waning(profile)
     history = np.empty((lags + drivers.days, *past.new.shape[1:]))
     history[:lags], immune, protection = past.new[-lags:], past.immune, past.protection

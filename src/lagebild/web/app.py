@@ -12,6 +12,7 @@ from lagebild.core.runtime.imports import make_safe_for_threads
 from lagebild.present.charts import script
 from lagebild.present.texts import Texts
 from lagebild.web import assets, background, changes, decisions, hindsight, pages, routes
+from lagebild.web.admission import Admission
 from lagebild.web.guard import HEALTH, Access, Guard
 from lagebild.web.pages import frame
 from lagebild.web.queries import ErrorReply
@@ -36,7 +37,8 @@ def create(state: State, access: Access) -> FastAPI:
     )
     app.state.lagebild = state
     app.state.uploads, app.state.update = Uploads(), Update()
-    app.state.jobs = background.Jobs()
+    admission = Admission()
+    app.state.jobs = background.Jobs(admission.give_way)
     for api in (routes, hindsight, decisions, changes, background):
         app.include_router(
             api.router,
@@ -51,7 +53,7 @@ def create(state: State, access: Access) -> FastAPI:
     app.mount("/static", assets.Assets(directory=assets.FOLDER))
     for kind in (InputError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _explain)
-    app.add_middleware(Guard, access=access)
+    app.add_middleware(Guard, access=access, admission=admission)
     return app
 
 

@@ -13,6 +13,7 @@ from fastapi import APIRouter, Path, Request
 from pydantic import BaseModel
 
 from lagebild.core.runtime.errors import InputError
+from lagebild.core.runtime.limits import checkpoint
 from lagebild.core.runtime.workers import Progress, leave_a_core
 from lagebild.web import request_limits
 from lagebild.web.job_queue import JobQueue, Ticket
@@ -52,12 +53,14 @@ class Job:
         """Note that `done` of `total` steps are done. Wait for the next turn, or stop the work."""
         self.done, self.total = done, total
         if done < total:
+            checkpoint.get()()
             self.queue.wait(self.ticket, self.is_dropped)
         if self.cancelled:
             raise InputError("The calculation was cancelled.", "Die Berechnung wurde abgebrochen.")
 
-    def run(self, work: Callable[[Progress], Any]) -> None:
-        """Do the `work` in its turn, and leave its result or error in the `future`."""
+    def run(self, work: Callable[[Progress], Any], give_way: Callable[[], None]) -> None:
+        """Do the `work` in its turn, `give_way` between its steps, and set the `future`."""
+        checkpoint.set(give_way)
         leave_a_core()
         try:
             try:
@@ -80,9 +83,10 @@ class Pending(Exception):
 
 
 class Jobs:
-    """Lets one job at a time go on, so that the pages stay quick."""
+    """Lets one job at a time go on, and has it `give_way`, so that the pages stay quick."""
 
-    def __init__(self) -> None:
+    def __init__(self, give_way: Callable[[], None] = lambda: None) -> None:
+        self.give_way = give_way
         self._jobs: dict[Hashable, Job] = {}
         self._lock, self._queue = Lock(), JobQueue()
         self._extra = Lock()
@@ -142,7 +146,7 @@ class Jobs:
             raise request_limits.busy()
         job = Job(self._queue, self._queue.join(user))
         job.watch()
-        Thread(target=job.run, args=[work]).start()
+        Thread(target=job.run, args=[work, self.give_way]).start()
         return job
 
 

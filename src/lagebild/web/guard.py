@@ -16,6 +16,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, RedirectRespons
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from lagebild.present.texts import Texts
+from lagebild.web.admission import Admission
 from lagebild.web.state import language
 
 LOCAL_NAMES = frozenset({"localhost", "127.0.0.1", "[::1]"})
@@ -59,10 +60,11 @@ class Access:
 
 
 class Guard:
-    """ASGI middleware that enforces `access` before `app`, and adds the security headers."""
+    """ASGI middleware that enforces `access` and `admission` before `app`, and adds its headers."""
 
-    def __init__(self, app: ASGIApp, access: Access) -> None:
+    def __init__(self, app: ASGIApp, access: Access, admission: Admission) -> None:
         self._app, self._access, self._turn = app, access, asyncio.Lock()
+        self._admission = admission
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -82,7 +84,10 @@ class Guard:
             refusal = RedirectResponse(f"{prefix}/")
         is_upload = scope["path"] == "/api/uploads"
         body = receive if is_upload else _bounded(receive)
-        await (refusal or self._app)(scope, body, send_safely)
+        if refusal:
+            await refusal(scope, body, send_safely)
+        else:
+            await self._admission.answer(self._app, scope, body, send_safely)
 
     async def _refusal(self, request: Request) -> Response | None:
         t, headers = Texts(language(request)), request.headers

@@ -9,7 +9,7 @@ from fastapi import Depends
 
 from lagebild.core.data import calendar
 from lagebild.core.runtime.errors import InputError
-from lagebild.core.runtime.limits import check_time
+from lagebild.core.runtime.limits import checkpoint
 from lagebild.core.runtime.workers import Progress
 
 MOST_SAMPLES = 5000
@@ -58,7 +58,7 @@ def limited() -> Progress:
 
 async def _in_time() -> None:
     """Stop a request's work after `MOST_SECONDS`. Being async, it shares the route's context."""
-    check_time.set(partial(limited(), 0, 1))
+    checkpoint.set(partial(limited(), 0, 1))
 
 
 IN_TIME = Depends(_in_time)

@@ -57,7 +57,7 @@ def run(
     say(Message(en, f"Das Dashboard läuft auf {url} (Ende mit Strg+C)."))
     workers.Workers.process_pool = ProcessPool()
     # A page takes the interpreter hundreds of times, and would wait 5 ms for a job each time.
-    sys.setswitchinterval(2e-4)
+    sys.setswitchinterval(1e-3)
     app = create(state, access)
     Thread(target=script.bundle, daemon=True).start()
     warming = (state, app.state.update, app.state.jobs)

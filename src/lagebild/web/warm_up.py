@@ -10,6 +10,7 @@ from lagebild import Data, InputError, Measure, Scenario
 from lagebild.api import overview
 from lagebild.core.data.forecast import SAMPLES
 from lagebild.core.epi.targets import FORECASTABLE
+from lagebild.core.runtime.limits import checkpoint
 from lagebild.core.runtime.workers import leave_a_core
 from lagebild.present.overview_view import OverviewView
 from lagebild.present.texts import Texts
@@ -24,6 +25,7 @@ _EVERY = 3.0  # seconds
 def keep_warm(state: State, update: Update, jobs: Jobs) -> None:
     """Compute them when `state` has new data and no `update` runs; `jobs` are the server's."""
     ready = None
+    checkpoint.set(jobs.give_way)
     time.sleep(_EVERY)  # the first page goes first
     frame.compile_templates()
     while True:

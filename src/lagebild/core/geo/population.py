@@ -15,7 +15,7 @@ from lagebild.core.geo.regions import Regions
 from lagebild.core.runtime.cache import cached
 
 
-@cached(most=24)  # on the regions, which diseases that are counted alike share
+@cached(most=256)  # on the regions, which diseases that are counted alike share
 def of(
     regions: Regions, sources: tuple[Source, ...], as_of: date, age_group: str, sex: str
 ) -> Float[Floats, " region"]:

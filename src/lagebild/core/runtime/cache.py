@@ -11,7 +11,7 @@ from functools import lru_cache, wraps
 from threading import RLock
 from typing import Any, TypeVar, cast
 
-from lagebild.core.runtime.limits import check_time
+from lagebild.core.runtime.limits import checkpoint
 
 Owner = TypeVar("Owner")
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -46,7 +46,7 @@ def cached(most: int | None = None) -> Callable[[Function], Function]:
             results = vars(owner).get(slot) or vars(owner).setdefault(slot, _Results(most))
             lock, found = results.entry(*arguments, **named)
             if not found:
-                check_time.get()()
+                checkpoint.get()()
                 with lock:
                     found[:] = found or [function(owner, *arguments, **named)]
             return found[0]

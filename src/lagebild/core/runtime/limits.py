@@ -11,8 +11,8 @@ REGIONS = 20_000
 DAYS = 36_525
 WEEKS = 104
 SAMPLES = 100_000
-# Called before each result that will be cached is computed. It raises if the time is up.
-check_time: ContextVar[Callable[[], None]] = ContextVar("check_time", default=lambda: None)
+# Called between the steps of any analysis. A server makes it pause, or raise if the time is up.
+checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=lambda: None)
 
 
 def check_range(option: str, value: float, lowest: float, highest: float) -> None:

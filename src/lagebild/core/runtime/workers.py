@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import closing
-from contextvars import ContextVar, copy_context
+from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from threading import current_thread, main_thread
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
@@ -161,7 +162,13 @@ def _local(task: Any, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, 
     """Threads will do, as NumPy, Polars and JAX let go of the interpreter while they work."""
     make_safe_for_threads()
     with ThreadPoolExecutor(threads := max(cores() - _spare_cores.get(), 1)) as pool:
-        yield from _finished(pool.submit, threads, task, shared, items)
+        yield from _finished(
+            pool.submit, threads, partial(_in, copy_context(), task), shared, items
+        )
+
+
+def _in(context: Context, task: Callable[..., Result], *arguments: object) -> Result:
+    return context.copy().run(task, *arguments)
 
 
 def _finished(
