@@ -4,44 +4,31 @@ Threads that share it evenly all finish late, and lose much of it in handing it 
 """
 
 import asyncio
-import time
-from threading import Event, local
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from lagebild.core.runtime.precedence import Precedence
+
 TURN = 0.5  # seconds after which a request that is still running lets the next one in
-BACKGROUND_SHARE = 0.15  # of the time, that background work gets however many requests wait
-_LONGEST_WAIT = 2.0  # seconds for which it gives way at one step
 _AT_ONCE = ("/static/", "/health", "/api/jobs/", "/api/boundaries", "/api/upload", "/api/update")
 
 
 class Admission:
-    """The requests that a server is answering."""
+    """Lets requests in, and tells a `precedence` how many are waiting or in their turn."""
 
-    def __init__(self) -> None:
-        self._turn, self._open, self._idle = asyncio.Lock(), 0, Event()
-        self._idle.set()
-        self._thread = local()
+    def __init__(self, precedence: Precedence) -> None:
+        self._turn, self._waiting = asyncio.Lock(), precedence.waiting
 
     async def answer(self, app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
         """Let the `app` answer a request in its turn; one that computes nothing does not wait."""
         if scope["path"].startswith(_AT_ONCE):
             await app(scope, receive, send)
             return
-        self._open += 1
-        self._idle.clear()
+        self._waiting.value += 1
         try:
             async with self._turn:
                 reply = asyncio.ensure_future(app(scope, receive, send))
                 await asyncio.wait([reply], timeout=TURN)
         finally:
-            self._open -= 1
-            if not self._open:
-                self._idle.set()
+            self._waiting.value -= 1
         await reply
-
-    def give_way(self) -> None:
-        """Pause this thread while requests wait, but leave it its `BACKGROUND_SHARE`."""
-        worked = time.monotonic() - getattr(self._thread, "since", time.monotonic())
-        self._idle.wait(min(worked * (1 / BACKGROUND_SHARE - 1), _LONGEST_WAIT))
-        self._thread.since = time.monotonic()

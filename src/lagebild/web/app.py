@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 
 from lagebild.core.runtime.errors import InputError
 from lagebild.core.runtime.imports import make_safe_for_threads
+from lagebild.core.runtime.precedence import Precedence
 from lagebild.present.charts import script
 from lagebild.present.texts import Texts
 from lagebild.web import assets, background, changes, decisions, hindsight, pages, routes
@@ -37,8 +38,8 @@ def create(state: State, access: Access) -> FastAPI:
     )
     app.state.lagebild = state
     app.state.uploads, app.state.update = Uploads(), Update()
-    admission = Admission()
-    app.state.jobs = background.Jobs(admission.give_way)
+    app.state.precedence = Precedence()
+    app.state.jobs = background.Jobs(app.state.precedence.give_way)
     for api in (routes, hindsight, decisions, changes, background):
         app.include_router(
             api.router,
@@ -53,7 +54,7 @@ def create(state: State, access: Access) -> FastAPI:
     app.mount("/static", assets.Assets(directory=assets.FOLDER))
     for kind in (InputError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _explain)
-    app.add_middleware(Guard, access=access, admission=admission)
+    app.add_middleware(Guard, access=access, admission=Admission(app.state.precedence))
     return app
 
 

@@ -55,10 +55,10 @@ def run(
     url = f"http://{_in_url(address.host)}:{listener.getsockname()[1]}{access.prefix}/"
     en = f"The dashboard is at {url} (Ctrl+C ends it)."
     say(Message(en, f"Das Dashboard läuft auf {url} (Ende mit Strg+C)."))
-    workers.Workers.process_pool = ProcessPool()
     # A page takes the interpreter hundreds of times, and would wait 5 ms for a job each time.
     sys.setswitchinterval(1e-3)
     app = create(state, access)
+    workers.Workers.process_pool = ProcessPool(app.state.precedence)
     Thread(target=script.bundle, daemon=True).start()
     warming = (state, app.state.update, app.state.jobs)
     Thread(target=warm_up.keep_warm, args=warming, daemon=True).start()

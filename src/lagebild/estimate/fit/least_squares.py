@@ -14,6 +14,7 @@ import numpy as np
 from scipy import optimize
 
 from lagebild.core.data.arrays import Bool, Bools, Float, Floats
+from lagebild.core.runtime.limits import checkpoint
 from lagebild.estimate.fit import likelihood, totals
 from lagebild.estimate.fit.problem import LEAST_MEAN, FitProblem
 
@@ -84,6 +85,7 @@ def solve(problem: FitProblem, start: Start) -> Optimum:
         return np.append(errors, prior.weights @ (whole(free) - prior.centre))
 
     def jacobian(free: Floats) -> Float[Floats, "residual unknown"]:
+        checkpoint.get()()
         counted = criterion.weighted(problem, means(free), dispersion, slopes(free))
         return np.vstack([counted, prior.weights])
 
