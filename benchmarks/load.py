@@ -20,7 +20,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import numpy as np
-from measuring import GERMANY, LAGEBILD, quietly, server, until_quiet, versions
+from measuring import GERMANY, LAGEBILD, processor_seconds, quietly, server, until_quiet, versions
 
 PAGES = {"": 6, "region": 10, "what-if": 4, "data": 2}  # by how often they are opened
 PAGES |= dict.fromkeys(["trade-offs", "test-plan", "looking-back", "track-record"], 1)
@@ -102,8 +102,10 @@ for version in versions(both="--alone" not in sys.argv):
             day = client.get("api/about").json()["newest_day"]
             regions = client.get("api/regions").json()["rows"]
             districts = [row["location"] for row in regions if row["level"] == "district"]
+            before = processor_seconds()
             fitting = pool.submit(keep_fitting, client)
             browsing = [pool.submit(browse, url, day, districts, seed) for seed in range(users)]
             replies = [reply for user in browsing for reply in user.result()]
             report(f"{version}, {users} users and a fit on {cores} cores", replies)
-            print(fitting.result(), flush=True)
+            print(fitting.result())
+            print(f"Server and jobs: {processor_seconds() - before:.0f} s of CPU", flush=True)

@@ -119,10 +119,15 @@ def children() -> list[psutil.Process]:
     return psutil.Process().children(recursive=True)
 
 
+def processor_seconds() -> float:
+    """Return the CPU time that the `children` have used."""
+    return sum(sum(process.cpu_times()[:2]) for process in children())
+
+
 def until_quiet(seconds: int = 4) -> float:
     """Wait until the `children` have been idle for some `seconds`; return how long they worked."""
     start, used = time.perf_counter(), []
     while len(used) <= seconds or used[-1] - used[-1 - seconds] > 0.05 * seconds:
-        used.append(sum(sum(process.cpu_times()[:2]) for process in children()))
+        used.append(processor_seconds())
         time.sleep(1)
     return time.perf_counter() - start - seconds - 1

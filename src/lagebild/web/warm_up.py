@@ -42,7 +42,7 @@ def prepare(state: State, jobs: Jobs) -> None:
     jobs.forget_finished()
     _settle_memory()
     leave_a_core()
-    for part in (_overview, _situation, _forecasts, _track_record):
+    for part in (_overview, _situation, _forecasts, _looking_back, _track_record):
         with _errors_logged():
             part(state, data)
     _settle_memory()
@@ -90,6 +90,13 @@ def _forecasts(_: State, data: Data) -> None:
     plan = Scenario(measure=(Measure(start=data.newest_day, contacts=(0.8, 0.8)),))
     data.scenario(plan, region=regions[-1], samples=what_if.QUICK[None])
     data.plan_tests(region=regions[-1])
+
+
+def _looking_back(_: State, data: Data) -> None:
+    """The page's first visitor would wait for SciPy's solvers, and for each era's inhabitants."""
+    key = data.regions()["location"][-1]
+    data.curves(region=key)
+    data.dark_figure(region=key, method=("contacts", "deaths"))
 
 
 def _track_record(state: State, data: Data) -> None:
