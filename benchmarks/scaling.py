@@ -1,6 +1,6 @@
 """What ten times the regions, days or samples cost, on made-up places with sparse commuters.
 
-python benchmarks/scaling.py        the target is at most 12 times the time and the memory
+python benchmarks/scaling.py        the target is at most ten times the time and the memory
 """
 
 import json
@@ -72,7 +72,7 @@ if len(sys.argv) > 1:
 else:
     with tempfile.TemporaryDirectory() as scratch:
         start_afresh(scratch)
-        measure(Path(scratch), **USUAL)  # compiles; the larger runs pay for that themselves
+        measure(Path(scratch), **USUAL)  # fills the system's file cache
         usual = measure(Path(scratch), **USUAL)
         print(USUAL, *(f"{name} {value:.2f}" for name, value in usual.items()), flush=True)
         for size, amount in USUAL.items():

@@ -55,6 +55,7 @@ def speed(rscript: str | None) -> None:
             used = f"{run.cpu_seconds:.1f} s of CPU, {run.gigabytes:.1f} GB"
             print(f"The command, {label}: {run.seconds:.1f} s, {used}")
         os.environ["LAGEBILD_CACHE"] = str(Path(folder, "empty"))
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # R has one thread too
 
         collection, ours = collect(), {}
         day = collection.newest_day
