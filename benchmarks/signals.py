@@ -8,6 +8,7 @@ python benchmarks/signals.py areas
 import argparse
 import os
 import shutil
+import subprocess
 import tempfile
 import time
 import warnings
@@ -42,7 +43,7 @@ def as_table(counts: np.ndarray) -> pl.DataFrame:
 
 
 def speed(rscript: str | None) -> None:
-    """Time one week of `full_workspace`. A series' time is, as R's, that from its weekly counts."""
+    """Time one week of `full_workspace`: the command, and then a series."""
     with tempfile.TemporaryDirectory() as folder:
         start_afresh(folder)
         full_workspace.fill(Path(folder, "workspace"))
@@ -54,30 +55,37 @@ def speed(rscript: str | None) -> None:
             run = sorted(runs, key=lambda run: run.seconds)[1]
             used = f"{run.cpu_seconds:.1f} s of CPU, {run.gigabytes:.1f} GB"
             print(f"The command, {label}: {run.seconds:.1f} s, {used}")
-        os.environ["LAGEBILD_CACHE"] = str(Path(folder, "empty"))
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})  # R has one thread too
+        series(Path(folder), rscript)
 
-        collection, ours = collect(), {}
-        day = collection.newest_day
+
+def series(folder: Path, rscript: str | None) -> None:
+    """Time a series' week, from its weekly counts to its row, after a first call as in R.
+
+    R runs on the same core at the same time, so both meet the machine at the same speed.
+    """
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    for method in ("default", "farrington") * 3:
+        os.environ["LAGEBILD_CACHE"] = tempfile.mkdtemp(dir=folder)
+        collection = collect()
+        day, (first, *others) = collection.newest_day, collection.diseases
         datasets = [collection.dataset(name) for name in collection.diseases]
         weeks = [(data.weeks(day), data.population(day))[0] for data in datasets]
-        for method in ("farrington", "default"):
-            start = time.process_time()
-            rows = collection.signals(method=method).table([day], all=True)
-            ours[method] = (time.process_time() - start) / rows.filter(
-                pl.col("scale") != "area"
-            ).height
-            print(f"{method}: {1e3 * ours[method]:.3f} ms of CPU a series")
-        if not rscript:
-            print("There is no Rscript to compare with.")
-            return
-        sample = pl.DataFrame(np.hstack([part.values[:, 17:400:50] for part in weeks]))
+        sample = pl.DataFrame(np.hstack([part.values[:, 17:400:100] for part in weeks]))
         days = pl.Series("date", [weeks[0].sunday(row) for row in range(sample.height)])
-        sample.insert_column(0, days).write_csv(path := Path(folder, "sample.csv"))
-        script = Path(__file__).parent / "contenders/farrington.R"
-        theirs = float(quietly(rscript, script, path).output)
-    ratios = ", ".join(f"{theirs / used:.0f} times {method}" for method, used in ours.items())
-    print(f"R's farringtonFlexible: {1e3 * theirs:.1f} ms a series, {ratios}")
+        sample.insert_column(0, days).write_csv(path := folder / "sample.csv")
+        collection.signals(only=first, method=method).table([day], all=True)
+        command = [rscript, Path(__file__).parent / "contenders/farrington.R", path]
+        peer = subprocess.Popen(command, stdout=subprocess.PIPE, text=True) if rscript else None
+        if peer:
+            peer.stdout.readline()  # it is ready
+        start = time.process_time()
+        rows = collection.signals(only=others, method=method).table([day], all=True)
+        ours = (time.process_time() - start) / rows.filter(pl.col("scale") != "area").height
+        theirs = float(peer.communicate()[0]) if peer else np.nan
+        print(
+            f"A series by {method}: {1e3 * ours:.2f} ms of CPU; by R's farringtonFlexible: "
+            f"{1e3 * theirs:.1f} ms, {theirs / ours:.0f} times as long"
+        )
 
 
 def rates() -> None:

@@ -9,5 +9,7 @@ control <- list(
   alpha = 0.01, limit54 = c(0, 4), glmWarnings = FALSE
 )
 invisible(suppressWarnings(farringtonFlexible(counts[, 1], control)))
+cat("ready\n")
+flush(stdout())
 used <- system.time(suppressWarnings(farringtonFlexible(counts, control)))
 cat((used[["user.self"]] + used[["sys.self"]]) / ncol(counts))

@@ -61,10 +61,10 @@ def test_the_overdispersion_is_recovered_despite_outbreaks():
     mean = np.geomspace(2, 200, 30_000)[:, None]
     variance = 1.5 * mean + 0.04 * mean**2
     counts = rng.negative_binomial(mean**2 / (variance - mean), mean / variance).astype(float)
-    a, kappa = dispersion.fit(Prediction(counts, mean, mean))[:, 0]
+    a, kappa = dispersion.fit_each([Prediction(counts, mean, mean)])[0][:, 0]
     assert (a, kappa) == pytest.approx((0.5, 0.04), rel=0.15)
     counts[::250] *= 30
-    assert dispersion.fit(Prediction(counts, mean, mean))[1, 0] < 0.05
+    assert dispersion.fit_each([Prediction(counts, mean, mean)])[0][1, 0] < 0.05
 
 
 @pytest.mark.slow
@@ -76,7 +76,7 @@ def test_without_outbreaks_alarms_come_at_the_stated_rate(mean, shape):
     rates = (
         mean * SEASON * (rng.gamma(shape, 1 / shape, (WEEKS, 400)) if shape < 9 else np.ones(400))
     )
-    found = alarm_share(shares.predict(rng.poisson(rates) * 1.0, CALENDAR).places, 40)
+    found = alarm_share(shares.predict(rng.poisson(rates) * 1.0, CALENDAR), 40)
     assert (0.6 if mean >= 1 else 0.4) * RATE < found < 1.35 * RATE
 
 
@@ -92,7 +92,7 @@ def test_a_count_above_the_limit_is_a_score_above_the_threshold():
     rng = np.random.default_rng(3)
     means = np.geomspace(0.02, 300, 200) * SEASON
     means[-4:, ::4] *= rng.uniform(1, 3, 50)
-    predictions = shares.predict(rng.poisson(means) * 1.0, CALENDAR).places
+    predictions = shares.predict(rng.poisson(means) * 1.0, CALENDAR)
     rows = verdicts.of_predictions(predictions, RATE).columns
     assert 10 < rows["alarm"].sum() < 50
     assert rows["alarm"].tolist() == (rows["score"] > 2).tolist()
@@ -101,7 +101,7 @@ def test_a_count_above_the_limit_is_a_score_above_the_threshold():
 def test_a_slow_rise_is_found_although_no_week_stands_out():
     counts = np.random.default_rng(4).poisson(10, (WEEKS, 40)) * 1.0
     counts[-8:, 0] = [13, 14, 14, 15, 15, 16, 16, 17]
-    predictions = shares.predict(counts, CALENDAR).places
+    predictions = shares.predict(counts, CALENDAR)
     assert negative_binomial.mid_p(*vars(predictions[1][-8:, 0]).values()).min() > 0.02
     found = exceedance.assess(predictions)
     assert (found.score[0] > 2, found.window[0]) == (True, 8)
@@ -110,7 +110,7 @@ def test_a_slow_rise_is_found_although_no_week_stands_out():
 def test_an_outbreak_is_over_when_it_ends_and_does_not_hide_the_next():
     counts = np.random.default_rng(5).poisson(3, (WEEKS, 40)) * 1.0
     counts[-13:-10, 0], counts[-10, 0], counts[-1, 0] = 80, 5, 14
-    predictions = shares.predict(counts, CALENDAR).places
+    predictions = shares.predict(counts, CALENDAR)
     scores = [exceedance.assess(predictions, back).score[0] for back in (10, 9, 0)]
     assert [score > 2 for score in scores] == [True, False, True]
 

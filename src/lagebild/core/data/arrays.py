@@ -3,6 +3,7 @@
 `Float[Floats, "day region"]` names an array's axes for the reader, in the notation of jaxtyping.
 """
 
+from itertools import pairwise
 from typing import Annotated as Bool
 from typing import Annotated as Float
 from typing import Annotated as Int
@@ -16,7 +17,7 @@ Floats: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.floating[Any]]]
 Bools: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.bool_]]
 Ints: TypeAlias = np.ndarray[tuple[Any, ...], np.dtype[np.int64]]
 
-_WIDE = 400  # values in a step, from which a loop over the steps is no slower than whole passes
+_WIDE = 300  # values in a step, from which a loop over the steps is no slower than whole passes
 
 
 def lag(values: Floats, steps: int) -> Floats:
@@ -41,10 +42,13 @@ def discounted(values: Floats, memory: float, stride: int = 1) -> Floats:
 
     `memory` is the discount factor, from 0 to 1, and `stride` is in rows.
     """
-    sums = values.astype(np.float64)
+    sums = values.astype(np.float64, order="C")
     if sums[:stride].size >= _WIDE:
-        for row in range(stride, len(sums), stride):
-            sums[row : row + stride] += memory * sums[row - stride : row][: len(sums) - row]
+        whole = len(sums) // stride * stride
+        for earlier, rows in pairwise(sums[:whole].reshape(-1, stride, *sums.shape[1:])):
+            np.add(rows, memory * earlier, out=rows)
+        if whole:
+            sums[whole:] += memory * sums[whole - stride : len(sums) - stride]
         return sums
     if stride == 1 and memory ** len(sums) > 1e-100:  # so that nothing overflows
         scale = (memory ** np.arange(len(sums))).reshape(-1, *[1] * (sums.ndim - 1))

@@ -8,6 +8,7 @@ until a later row replaces it; without, it is taken as known from the day after 
 from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
 import polars as pl
 
 from lagebild.core.data.arrays import Ints
@@ -36,6 +37,7 @@ SCHEMA = pl.Schema(
 CELL = ["disease", "target", "location", "age_group", "sex", "date"]
 KNOWN_FROM = pl.coalesce("as_of", pl.col("date") + pl.duration(days=1))  # each row's first day
 _MOST_RUNS = 1000  # of equal values, up to which slices are faster than a copy
+_SAMPLED = 1000  # rows that show whether a column's equal values stand together
 _DEFAULTS = {"disease": None, "age_group": ALL, "sex": ALL, "days": 1, "as_of": None}
 
 
@@ -126,12 +128,22 @@ def is_all(counts: pl.DataFrame, column: str, label: str | None) -> bool:
 
 def labels(counts: pl.DataFrame, column: str) -> list[str]:
     """Return the distinct labels in a `column`. Their hashes are compared, which is faster."""
-    return counts[column].gather(counts[column].hash().arg_unique()).to_list()
+    firsts, _ = _runs(counts[column])
+    return firsts.gather(firsts.hash().arg_unique()).to_list()
 
 
 def positions(counts: pl.DataFrame, column: str, among: Sequence[str]) -> Ints:
     """Return for each row where its label in a `column` stands `among` all that it may have."""
-    return counts[column].cast(pl.Enum(among)).to_physical().to_numpy()
+    firsts, lengths = _runs(counts[column])
+    return firsts.cast(pl.Enum(among)).to_physical().to_numpy().repeat(lengths)
+
+
+def _runs(values: pl.Series) -> tuple[pl.Series, Ints | int]:
+    """Return the value and length of each run of equal `values`, or all of them if few repeat."""
+    if values.head(_SAMPLED).rle().len() > _SAMPLED // 4 or values.is_empty():
+        return values, 1
+    starts = np.r_[0, values[1:].ne_missing(values[:-1]).arg_true().to_numpy() + 1]
+    return values.gather(starts), np.diff(starts, append=len(values))
 
 
 def has_revisions(counts: pl.DataFrame) -> bool:

@@ -76,7 +76,15 @@ class Regions:
 
     def within(self, region: Region) -> list[Region]:
         """Return the region and all that lies in it."""
-        return [region, *(inner for child in self.children(region) for inner in self.within(child))]
+        return [region, *self._descendants.get(region.key, ())]
+
+    @cached_property
+    def _descendants(self) -> dict[str, list[Region]]:
+        found: dict[str, list[Region]] = {}
+        for region in reversed(self):
+            children = self.children(region)
+            found[region.key] = [r for child in children for r in (child, *found[child.key])]
+        return found
 
     def contains(self, outer: Region, inner: Region) -> bool:
         """Tell whether `inner` is `outer` or lies in it."""

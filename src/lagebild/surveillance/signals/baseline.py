@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lagebild.core.data.arrays import Float, Floats, discounted, lag, rolling_sum
+from lagebild.core.data.arrays import Float, Floats, discounted, lag, rolling_sum, zero_filled
 from lagebild.surveillance.signals.config import Dispersion, Windows
 
 
@@ -24,7 +24,7 @@ class Prediction:
 
     def __getitem__(self, index: Any) -> "Prediction":
         """Select weeks and series, as of an array."""
-        return Prediction(*(values[index] for values in self))
+        return Prediction(self.counts[index], self.mean[index], self.variance[index])
 
     def clipped(self) -> Float[Floats, "week series"]:
         """Return the counts with outbreaks cut off. The added case spares small counts."""
@@ -58,14 +58,30 @@ class Expectation:
 
         The variance is that of Poisson noise and of the estimates; `dispersion` adds the rest.
         """
-        age = max(Windows.guard, window + 1)
-        used, kept = slice(-(weeks + age) if weeks else 0, None), slice(-weeks, None)
-        mean = lag(self.rate[used], age) * rolling_sum(self.exposure[used], window)
-        error = lag(self.rate_error[used], age) + self.exposure_error[used] / window
-        sums = rolling_sum(self.counts[used], window)
-        return Prediction(sums, mean, mean + error * mean**2)[kept]
+        mean, age = self.mean(window, weeks), _age(window)
+        error = _last(self.rate_error, len(mean), age) + self.exposure_error[-len(mean) :] / window
+        return Prediction(_sums(self.counts, window, len(mean)), mean, mean + error * mean**2)
+
+    def mean(self, window: int = 1, weeks: int = 0) -> Float[Floats, "week series"]:
+        """Return only the mean of what `predict` returns."""
+        weeks = min(weeks or len(self.rate), len(self.rate))
+        return _last(self.rate, weeks, _age(window)) * _sums(self.exposure, window, weeks)
 
 
 def running_sum(values: Floats, half_life: float) -> Floats:
     """Sum each week and those before it, with weights that halve every `half_life` weeks."""
-    return discounted(np.where(np.isnan(values), 0.0, values), 0.5 ** (1 / half_life))
+    return discounted(zero_filled(values), 0.5 ** (1 / half_life))
+
+
+def _age(window: int) -> int:
+    return max(Windows.guard, window + 1)
+
+
+def _last(values: Floats, weeks: int, age: int) -> Floats:
+    """Return the values of `age` weeks before each of the last `weeks`."""
+    return values[-weeks - age : -age] if weeks + age <= len(values) else lag(values, age)[-weeks:]
+
+
+def _sums(values: Floats, window: int, weeks: int) -> Floats:
+    """Return the sums over the `window` that ends on each of the last `weeks`."""
+    return (rolling_sum(values[-weeks - window :], window) if window > 1 else values)[-weeks:]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from lagebild.surveillance.signals import (
     strata,
     verdicts,
 )
+from lagebild.surveillance.signals.baseline import Predictions
 from lagebild.surveillance.signals.config import Joining, Reporting, Windows
 from lagebild.surveillance.signals.scales import Scales
 from lagebild.surveillance.signals.settings import SignalSettings
@@ -62,6 +64,7 @@ class _Detector:
             week.counts, week.last, data.disease, is_german
         )
         self.lengths = (~np.isnan(self.counts)).sum(axis=0)
+        self.scales = Scales.of(self.regions, week.ending | (self.lengths > 0))
 
     def run(self) -> Iterator[Verdicts]:
         """Return the verdicts by the chosen method."""
@@ -74,17 +77,16 @@ class _Detector:
             tiers = ["whole" if r.level in ("nation", "state") else "place" for r in ending]
             yield self._named(alone, ending, "history").labelled(tier=tiers)
         else:
-            scales = Scales.of(self.regions, self.week.ending | (self.lengths > 0))
-            for country in dict.fromkeys(self.countries[r.index] for r in scales.wholes):
-                wholes = [r for r in scales.wholes if self.countries[r.index] == country]
+            for country in dict.fromkeys(self.countries[r.index] for r in self.scales.wholes):
+                wholes = [r for r in self.scales.wholes if self.countries[r.index] == country]
                 if self._any_ends(wholes):
                     yield from self._wholes(wholes)
-            for pool in scales.pools:
-                yield from self._pool(pool, scales)
+            for pool in self.scales.pools:
+                yield from self._pool(pool)
 
     def _wholes(self, wholes: list[Region]) -> Iterator[Verdicts]:
         """Judge one country's states and nation. One case matters in the smallest with counts."""
-        own = history.predict(self._of(wholes), self._calendar(wholes[0]))
+        own = self._own_history(wholes[0], len(wholes))
         judged = self._named(verdicts.of_predictions(own, self.rate), wholes, "history")
         judged = judged.labelled(tier="whole")
         counted = ~np.isnan(self.counts[-1])
@@ -92,12 +94,12 @@ class _Detector:
         has_parts = np.array([any(counted[part.index] for part in parts) for parts in inner])
         yield from (judged[has_parts], self._at_first_case(judged[~has_parts]))
 
-    def _pool(self, places: list[Region], scales: Scales) -> Iterator[Verdicts]:
+    def _pool(self, places: list[Region]) -> Iterator[Verdicts]:
         """Judge places that are compared with each other, what lies in them, and their areas."""
         rates = np.full(len(places), self.rate)
         for n, place in enumerate(places):
-            may_have_parts = place.key in scales.parts or strata.has_own_list(self.data)
-            if may_have_parts and (inner := list(self._within(place, scales))):
+            may_have_parts = place.key in self.scales.parts or strata.has_own_list(self.data)
+            if may_have_parts and (inner := list(self._within(place))):
                 yield from inner
                 rates[n] /= 2 if any("part" in part.columns["tier"] for part in inner) else 1
         if not self._any_ends(places):
@@ -112,10 +114,12 @@ class _Detector:
             if np.isnan(self._of(list(around))[-1]).all():
                 yield self._total(places)
 
-    def _within(self, place: Region, scales: Scales) -> Iterator[Verdicts]:
+    def _within(self, place: Region) -> Iterator[Verdicts]:
         """Judge what lies in a place. All that has no office of its own shares half of its rate."""
         families = [
-            scales.parts[r.key] for r in self.regions.within(place) if r.key in scales.parts
+            self.scales.parts[r.key]
+            for r in self.regions.within(place)
+            if r.key in self.scales.parts
         ]
         splits: dict[str, strata.Strata] = {}
         if self.week.ending[place.index] and strata.has_own_list(self.data):
@@ -134,7 +138,7 @@ class _Detector:
             yield self._at_first_case(judged)
         for split in splits.values():
             calendar = self._calendar(place, len(split.counts))
-            predictions = shares.predict(split.counts, calendar).places
+            predictions = shares.predict(split.counts, calendar)
             named = {window: p[:, :-1] for window, p in predictions.items()}
             judged = verdicts.of_predictions(named, budget / len(split.labels))
             judged = self._named(judged, [place] * len(split.labels), "others")
@@ -202,13 +206,38 @@ class _Detector:
         )
 
     def _predicted(self, places: Sequence[Region]) -> shares.Pool:
-        counts, calendar = self._of(places), self._calendar(places[0])
+        total = self._own_history(places[0])
         if len(places) == 1:
-            own = history.predict(counts, calendar)
-            return shares.Pool(own, own)
-        people = self.data.population(self.as_of)[[place.index for place in places]]
+            return shares.Pool(total, total)
         states = np.unique([place.parent or "" for place in places], return_inverse=True)[1]
-        return shares.predict(counts, calendar, people, states if states.any() else None)
+        return self._shares[places[0]].predict(total[1], states if states.any() else None)
+
+    @cached_property
+    def _shares(self) -> dict[Region, shares.Shares]:
+        """The places that are compared with each other, by the first of them."""
+        people = self.data.population(self.as_of)
+        return {
+            places[0]: shares.Shares(self._of(places), people[[place.index for place in places]])
+            for places in (*self.scales.pools, *self.scales.parts.values())
+            if self._any_ends(places)
+        }
+
+    def _own_history(self, first: Region, number: int = 1) -> Predictions:
+        """Return a `number` of the `_histories`, from that of the `first` region on."""
+        columns, predictions = self._histories(self.countries[first.index])
+        chosen = slice(columns.index(first), columns.index(first) + number)
+        return {window: prediction[:, chosen] for window, prediction in predictions.items()}
+
+    @cached()
+    def _histories(self, country: str | None) -> tuple[list[Region], Predictions]:
+        """Predict a country's wholes and the totals of its `_shares`: together, to save time."""
+        wholes, firsts = (
+            [region for region in regions if self.countries[region.index] == country]
+            for regions in (self.scales.wholes, self._shares)
+        )
+        counts = np.hstack([self._of(wholes), *(self._shares[first].total for first in firsts)])
+        calendar = history.WeekCalendar.ending(self.week.last, len(counts), country)
+        return wholes + firsts, history.predict(counts, calendar)
 
     def _named(self, judged: Verdicts, regions: Sequence[Region], basis: str) -> Verdicts:
         """Label the verdicts on regions, and keep those whose counts end in this week."""
@@ -230,7 +259,7 @@ class _Detector:
         )[self.week.ending[index]]
 
     def _of(self, regions: Sequence[Region]) -> Floats:
-        return self.counts[:, [region.index for region in regions]]
+        return self.counts.take(np.array([region.index for region in regions], int), axis=1)
 
     def _any_ends(self, regions: Sequence[Region]) -> bool:
         return any(self.week.ending[region.index] for region in regions)

@@ -38,19 +38,18 @@ class Exceedance:
         """Return the most cases in the newest week that raise no alarm at a false alarm `rate`."""
         newest, levels = self.sums[0], rate / _correction(self.sums)
         upper = negative_binomial.limit(levels[0], newest.mean, newest.variance)
-        for n, gate in enumerate(Windows.gates, start=1):
-            window = self.sums[n]
-            before = window.counts - newest.counts
-            # Quantiles are slow, and few windows lower the limit.
-            lower = (
-                negative_binomial.mid_p(before + upper, window.mean, window.variance) < levels[n]
-            )
-            own = negative_binomial.limit(
-                levels[n, lower], window.mean[lower], window.variance[lower]
-            )
-            gated = negative_binomial.limit(gate, newest.mean[lower], newest.variance[lower])
-            upper[lower] = np.minimum(upper[lower], np.maximum(own - before[lower], gated))
-        return upper.clip(0)
+        longer = self.sums[1:]
+        before, uppers = longer.counts - newest.counts, np.tile(upper, (len(_GATES), 1))
+        # Quantiles are slow, and few windows lower the limit.
+        lower = negative_binomial.mid_p(before + upper, longer.mean, longer.variance) < levels[1:]
+        window, series = np.nonzero(lower)
+        own, gated = negative_binomial.limit(
+            np.array([levels[1:][lower], _GATES[window, 0]]),
+            np.array([longer.mean[lower], newest.mean[series]]),
+            np.array([longer.variance[lower], newest.variance[series]]),
+        )
+        uppers[lower] = np.maximum(own - before[lower], gated)
+        return np.asarray(np.minimum(upper, uppers.min(axis=0)).clip(0))
 
 
 def score(p_value: Floats | float) -> Floats:

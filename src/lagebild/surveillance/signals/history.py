@@ -7,13 +7,14 @@ Past outbreaks are cut off, and the pandemic years left out.
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
 from lagebild.core.data import calendar
 from lagebild.core.data.arrays import Bool, Bools, Float, Floats, divide, lag
 from lagebild.surveillance.signals import dispersion
-from lagebild.surveillance.signals.baseline import Expectation, Prediction, Predictions, running_sum
+from lagebild.surveillance.signals.baseline import Expectation, Predictions, running_sum
 from lagebild.surveillance.signals.config import YEAR, OwnHistory, Windows
 
 _AROUND = np.array([0.25, 0.25, 0, 0.25, 0.25])
@@ -27,6 +28,7 @@ class WeekCalendar:
     pandemic: Bool[Bools, " week"]
 
     @classmethod
+    @lru_cache(maxsize=8)
     def ending(cls, last: date, weeks: int, country: str | None) -> "WeekCalendar":
         """Return that of the `weeks` runs of seven days up to `last`, in a country by ISO code."""
         first = last - (7 * weeks - 1) * calendar.DAY
@@ -36,25 +38,18 @@ class WeekCalendar:
         return cls(days_off.astype(float), (ends >= start) & (ends <= end))
 
 
-def predict(
-    counts: Float[Floats, "week series"], weeks: WeekCalendar, windows: tuple[int, ...] = ()
-) -> Predictions:
-    """Predict each week of each series from those before it, for the given or all windows."""
+def predict(counts: Float[Floats, "week series"], weeks: WeekCalendar) -> Predictions:
+    """Predict each week of each series from those before it."""
     # A series that knows little but the pandemic has to learn from it.
     has_other_years = (~np.isnan(counts[~weeks.pandemic])).sum(axis=0) >= YEAR
     left_out = weeks.pandemic[:, None] & has_other_years
     usable = np.where(left_out, np.nan, counts)
     holidays, telling = _holiday_effects(usable, weeks.days_off), _telling_weeks(usable)
-
-    def predicted(baseline: Expectation, window: int) -> Prediction:
-        prediction = baseline.predict(window)
-        past = replace(prediction, counts=np.where(telling, prediction.counts, np.nan))
-        return dispersion.separately(prediction, past, window)
-
-    first = predicted(_baseline(counts, usable, holidays), 1)
+    first = dispersion.separately({1: _baseline(counts, usable, holidays).predict()}, telling)[1]
     baseline = _baseline(counts, np.where(left_out, np.nan, first.clipped()), holidays)
     baseline = _with_timing(baseline, telling)
-    return {window: predicted(baseline, window) for window in windows or dict(Windows.weights)}
+    predictions = {window: baseline.predict(window) for window, _ in Windows.weights}
+    return dispersion.separately(predictions, telling)
 
 
 def _telling_weeks(usable: Floats) -> Bool[Bools, "week series"]:

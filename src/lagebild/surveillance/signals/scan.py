@@ -102,11 +102,12 @@ class _Circles:
         self.number = places[1].counts.shape[1]
         self.members = self._members(nearest)
         sample = self._members(nearest[:: -(-len(nearest) // _SAMPLED)])
-        self.terms = {}
-        for window, prediction in self.places.items():
-            past = vars(_summed(prediction[: -Windows.guard][:: -max(window, 3)], sample)).values()
-            by_size = (v.T.reshape(len(sizes), -1).T for v in past)
-            self.terms[window] = dispersion.fit(Prediction(*by_size))
+        pasts = (
+            _summed(prediction[: -Windows.guard][:: -max(window, 3)], sample)
+            for window, prediction in self.places.items()
+        )
+        by_size = [Prediction(*(v.T.reshape(len(sizes), -1).T for v in past)) for past in pasts]
+        self.terms = dict(zip(places, dispersion.fit_each(by_size), strict=True))
 
     def _members(self, nearest: Ints) -> "scipy.sparse.csr_array":
         """Return a row for each circle around these centres, the smallest size first."""

@@ -36,7 +36,7 @@ class Verdicts:
     def labelled(self, **columns: Any) -> "Verdicts":
         """Add or replace columns, each given as one value for all or as one for each series."""
         shape = self.columns["alarm"].shape
-        added = {name: np.broadcast_to(values, shape) for name, values in columns.items()}
+        added = {name: _column(values, shape) for name, values in columns.items()}
         return replace(self, columns=self.columns | added)
 
     @classmethod
@@ -47,6 +47,12 @@ class Verdicts:
         }
         arrays = zip(*(part.weekly for part in parts), strict=True)
         return cls(columns, Prediction(*(np.hstack(values) for values in arrays)))
+
+
+def _column(values: Any, shape: tuple[int, ...]) -> NDArray[Any]:
+    """Texts stay Python's own, as NumPy would pad each to the length of the longest."""
+    is_text = isinstance(values[0] if isinstance(values, list) and values else values, str)
+    return np.full(shape, np.array(values, object) if is_text else values)
 
 
 def of_predictions(predictions: Predictions, rate: Floats | float) -> Verdicts:
@@ -135,8 +141,6 @@ def _verdicts(
         "single_case": np.zeros(len(alarm), bool),
         "batch": alarm & artefacts.backlogs(weekly),
     }
-    padding = ((max(CHART_WEEKS - len(weekly.counts), 0), 0), (0, 0))
-    kept = weekly[-CHART_WEEKS:]
-    return Verdicts(
-        columns, Prediction(*(np.pad(v, padding, constant_values=np.nan) for v in kept))
-    )
+    kept = np.full((3, CHART_WEEKS, len(alarm)), np.nan)
+    kept[:, -len(weekly.counts) :] = list(weekly[-CHART_WEEKS:])
+    return Verdicts(columns, Prediction(*kept))
