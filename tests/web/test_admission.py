@@ -21,7 +21,7 @@ def order_of(paths):
         await asyncio.gather(*(gate.answer(app, {"path": path}, None, None) for path in paths))
 
     asyncio.run(ask())
-    assert counter.waiting.value == 0
+    assert counter.waiting == 0
     return seen
 
 
@@ -47,7 +47,7 @@ def test_background_work_gives_way_but_keeps_its_share(monkeypatch, waiting, sha
     )
     monkeypatch.setattr(precedence, "time", clock)
     monkeypatch.setattr(precedence, "_thread", SimpleNamespace())
-    counter.waiting.value = waiting
+    counter.waiting = waiting
     for seconds in (0.03, 0.1, 0.001):
         worked.append(seconds)
         counter.give_way()

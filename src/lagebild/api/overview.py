@@ -17,7 +17,7 @@ from lagebild.api.tables import Table
 from lagebild.core.data.forecast import FORECAST_WEEKS, SAMPLES
 from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.errors import InputError, listening
-from lagebild.core.runtime.workers import in_threads
+from lagebild.core.runtime.workers import shared_out
 from lagebild.estimate import trends
 from lagebild.surveillance import overview as picture
 from lagebild.surveillance import respiratory as indicators
@@ -90,14 +90,14 @@ def of_day(
 
 @cached(most=4)
 def prepare(collection: Collection, day: date) -> None:
-    """Learn on all cores what holds for every region of a `collection` on a `day`."""
+    """Learn what holds for every region of a `collection` on a `day`."""
     settings = collection.signals().settings
 
     def learn(disease: str) -> None:
         signal_table.judged(collection.dataset(disease), day, settings)
         trends.of(collection.dataset(disease), day)
 
-    in_threads(learn, collection.diseases)
+    list(shared_out(learn, collection.diseases))
 
 
 def curve(data: Data, key: str, as_of: date, last: date) -> np.typing.NDArray[np.float64]:

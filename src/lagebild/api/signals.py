@@ -13,7 +13,7 @@ from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi import diseases
 from lagebild.core.geo.regions import LEVELS, Region
 from lagebild.core.runtime.errors import InputError, some
-from lagebild.core.runtime.workers import in_threads
+from lagebild.core.runtime.workers import shared_out
 from lagebild.surveillance.signals import table
 from lagebild.surveillance.signals.settings import SignalSettings
 from lagebild.surveillance.signals.table import SignalRequest
@@ -83,7 +83,7 @@ class SignalQuery:
                 "Die Daten enthalten keine Fälle. Ergänzen Sie eine Datei oder eine Spalte damit.",
             )
         if len(self.datasets) > 1:
-            in_threads(lambda data: table.judged(data, days[0], self.settings), self.datasets)
+            list(shared_out(lambda d: table.judged(d, days[0], self.settings), self.datasets))
         rows = table.ranked(
             [
                 table.signals(data, SignalRequest(day, self.settings, regions, levels))

@@ -6,7 +6,17 @@ from datetime import date
 import numpy as np
 
 from lagebild.core.data import counts
-from lagebild.core.data.arrays import Bool, Bools, Float, Floats, Int, Ints, lag, rolling_sum
+from lagebild.core.data.arrays import (
+    Bool,
+    Bools,
+    Float,
+    Floats,
+    Int,
+    Ints,
+    lag,
+    last_row,
+    rolling_sum,
+)
 from lagebild.core.data.calendar import DAY, WEEK
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.runtime.cache import cached
@@ -64,12 +74,6 @@ def at(values: Float[Floats, "row region"], row: Int[Ints, " region"]) -> Float[
     return np.where(row >= 0, values[row.clip(0), np.arange(len(row))], np.nan)
 
 
-def newest(known: Bool[Bools, "row region"]) -> Int[Ints, " region"]:
-    """Return each region's last row that is `known`, or -1."""
-    padded = np.concatenate([np.ones((1, known.shape[1]), bool), known])
-    return np.asarray(len(known) - 1 - padded[::-1].argmax(axis=0))
-
-
 @cached(most=4)
 def of(data: Dataset, as_of: date, group: tuple[str, str]) -> Recent:
     """Return the sums of an age and sex `group` as known on the day `as_of`."""
@@ -80,7 +84,7 @@ def _of_days(data: Dataset, as_of: date, group: tuple[str, str]) -> Recent:
     completed, repaired = completion.repaired_cases(data, as_of, group)
     known = ~np.isnan(completed.daily)
     sums = rolling_sum(repaired.values), completed.relative_sd()
-    ends = newest(known), newest(known & completed.usable)
+    ends = last_row(known), last_row(known & completed.usable)
     is_weekly = at(data.snapshot("cases", as_of, *group).weekly * 1.0, ends[0]) > 0
     return Recent(data.first_day, 1, *sums, repaired.gap, repaired.batch, *ends, is_weekly)
 
@@ -91,7 +95,7 @@ def _of_weeks(data: Dataset, as_of: date, group: tuple[str, str]) -> Recent:
     if completion.may_nowcast(data, "cases", as_of):
         values, usable, sd = _with_nowcast(data, as_of, group)
     known = ~np.isnan(weeks.values)
-    last = newest(known)
+    last = last_row(known)
 
     start = max(int(last[last >= 0].min(initial=len(values))) - 3 * _LONGEST_GAP, 0)
     tail, gap, batch = values[start:], np.zeros(values.shape, bool), np.zeros(values.shape, bool)
@@ -108,7 +112,7 @@ def _of_weeks(data: Dataset, as_of: date, group: tuple[str, str]) -> Recent:
         for source, rows in data.sources_on("cases", as_of)
         if source.about.incomplete_days or counts.has_revisions(rows)
     )
-    ends = last, newest(known & usable)
+    ends = last, last_row(known & usable)
     return Recent(weeks.first, 7, values, sd, gap, batch, *ends, last >= 0, has_ended)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from lagebild.core.data.arrays import last_row
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.epi import diseases
@@ -114,7 +115,7 @@ def last_weeks(data: Dataset, as_of: date) -> np.typing.NDArray[np.int64]:
     """Return each region's newest row of `data.weeks(as_of)` that has a whole week, or -1."""
     weeks, sums = data.weeks(as_of), recent.of(data, as_of, (ALL, ALL))
     is_running = weeks.incomplete & (not sums.has_ended)
-    return recent.newest(~np.isnan(weeks.values) & ~is_running)
+    return last_row(~np.isnan(weeks.values) & ~is_running)
 
 
 def _described(data: Dataset, regions: list[Region], as_of: date) -> dict[Region, dict[str, Any]]:

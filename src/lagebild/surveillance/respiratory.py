@@ -7,11 +7,11 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from lagebild.core.data.arrays import last_row
 from lagebild.core.data.calendar import WEEK
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo import germany, plants
 from lagebild.core.geo.regions import Region
-from lagebild.estimate import recent
 
 VIRUSES = ("influenza", "rsv", "covid-19")
 WEEKS = 60  # so that the same time of last year is in view
@@ -76,7 +76,7 @@ def _at_plants(
     data: Dataset, indicator: Indicator, key: str, as_of: date
 ) -> Iterator[pl.DataFrame]:
     """Yield the series of the two nearest plants that still take samples."""
-    last = recent.newest(~np.isnan(data.weeks(as_of, indicator.target).values))
+    last = last_row(~np.isnan(data.weeks(as_of, indicator.target).values))
     sampling = [plant.key for plant in data.regions if last[plant.index] >= max(last.max() - 4, 0)]
     for label, _ in plants.nearest(sampling, key, 2):
         yield _series(data, indicator, data.regions.by_key[label], as_of)
@@ -89,7 +89,7 @@ def _nearest(data: Dataset, indicator: Indicator, key: str, as_of: date) -> Iter
         return
     weeks = data.weeks(as_of, indicator.target)
     around = data.regions.lineage(data.regions.by_key[key])
-    last = recent.newest(~np.isnan(weeks.values[:, [region.index for region in around]]))
+    last = last_row(~np.isnan(weeks.values[:, [region.index for region in around]]))
     if last.max() >= max(weeks.row(as_of - WEEKS * WEEK), 0):
         yield _series(data, indicator, around[int((last >= last.max() - 3).argmax())], as_of)
 

@@ -17,18 +17,18 @@ class Admission:
     """Lets requests in, and tells a `precedence` how many are waiting or in their turn."""
 
     def __init__(self, precedence: Precedence) -> None:
-        self._turn, self._waiting = asyncio.Lock(), precedence.waiting
+        self._turn, self._precedence = asyncio.Lock(), precedence
 
     async def answer(self, app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
         """Let the `app` answer a request in its turn; one that computes nothing does not wait."""
         if scope["path"].startswith(_AT_ONCE):
             await app(scope, receive, send)
             return
-        self._waiting.value += 1
+        self._precedence.waiting += 1
         try:
             async with self._turn:
                 reply = asyncio.ensure_future(app(scope, receive, send))
                 await asyncio.wait([reply], timeout=TURN)
         finally:
-            self._waiting.value -= 1
+            self._precedence.waiting -= 1
         await reply

@@ -58,7 +58,7 @@ def run(
     # A page takes the interpreter hundreds of times, and would wait 5 ms for a job each time.
     sys.setswitchinterval(1e-3)
     app = create(state, access)
-    workers.Workers.process_pool = ProcessPool(app.state.precedence)
+    workers.Workers.process_pool = ProcessPool()
     Thread(target=script.bundle, daemon=True).start()
     warming = (state, app.state.update, app.state.jobs)
     Thread(target=warm_up.keep_warm, args=warming, daemon=True).start()

@@ -1,7 +1,6 @@
 """Letting work in the background give way to work that somebody is waiting for."""
 
 import time
-from multiprocessing import RawValue
 from threading import local
 
 BACKGROUND_SHARE = 0.15  # of a core, that background work gets however many are waiting
@@ -11,18 +10,15 @@ _thread = local()
 
 
 class Precedence:
-    """The number of waiting requests, which a server's threads and its processes can all read.
-
-    It has no lock, as a process that is killed would keep that for ever.
-    """
+    """The number of requests that are `waiting`, to which background work gives way."""
 
     def __init__(self) -> None:
-        self.waiting = RawValue("i", 0)
+        self.waiting = 0
 
     def give_way(self) -> None:
         """Pause this thread while requests wait, but leave it its `BACKGROUND_SHARE`."""
         worked = time.thread_time() - getattr(_thread, "worked", 0)
         until = time.monotonic() + min(worked * (1 / BACKGROUND_SHARE - 1), _LONGEST_PAUSE)
-        while self.waiting.value and (left := until - time.monotonic()) > 0:
+        while self.waiting and (left := until - time.monotonic()) > 0:
             time.sleep(min(left, _LOOK_EVERY))
         _thread.worked = time.thread_time()

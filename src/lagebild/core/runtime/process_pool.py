@@ -9,8 +9,6 @@ from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from threading import Lock, Thread
 from typing import Any
 
-from lagebild.core.runtime.limits import checkpoint
-from lagebild.core.runtime.precedence import Precedence
 from lagebild.core.runtime.workers import cores
 
 _MOST_PROCESSES = 4  # as each needs half a gigabyte
@@ -18,35 +16,30 @@ _NICENESS = 3  # half a core's share beside other work; at 15 a fit on a busy ma
 
 
 class ProcessPool:
-    """A pool whose processes start with the first task, and end with the program.
+    """A pool whose processes start with the first task, and end with the program."""
 
-    If they have to share the only core with the server, they give way by its `precedence`.
-    """
-
-    def __init__(self, precedence: Precedence | None = None) -> None:
-        self._lock, self._precedence = Lock(), precedence if cores() == 1 else None
+    def __init__(self) -> None:
+        self._lock = Lock()
         self._pool: ProcessPoolExecutor | None = None
 
     def submit(self, task: Callable[..., Any], /, *arguments: Any) -> Future[Any]:
         """Schedule `task(*arguments)`, and start the pool anew if a process has died."""
         with self._lock:
             try:
-                self._pool = self._pool or _start(self._precedence)
+                self._pool = self._pool or _start()
                 return self._pool.submit(task, *arguments)
             except BrokenExecutor:  # one of them was killed, perhaps for want of memory
-                self._pool = _start(self._precedence)
+                self._pool = _start()
                 return self._pool.submit(task, *arguments)
 
 
-def _start(precedence: Precedence | None) -> ProcessPoolExecutor:
+def _start() -> ProcessPoolExecutor:
     size = min(cores(), _MOST_PROCESSES)
     context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(size, context, _initialise_worker, (precedence,))
+    return ProcessPoolExecutor(size, context, _initialise_worker)
 
 
-def _initialise_worker(precedence: Precedence | None) -> None:
-    if precedence:
-        checkpoint.set(precedence.give_way)
+def _initialise_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
     if sys.platform != "win32":
         os.nice(_NICENESS)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from contextlib import closing
-from contextvars import Context, ContextVar, copy_context
+from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -129,28 +129,18 @@ def cores() -> int:
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
-def in_threads(task: Callable[[Item], object], items: Sequence[Item]) -> None:
-    """Run a `task` that fills caches for all `items` at once."""
-    make_safe_for_threads()
-    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as threads:
-        futures = [threads.submit(copy_context().run, task, item) for item in items]
-    for future in futures:
-        future.result()
-
-
 def shared_out(
     task: Callable[[Item], Result], items: Sequence[Item], *, threads: bool = True
 ) -> Iterator[Result]:
-    """Yield what a `task` gives for each of the `items`, in their order. It must not import JAX.
+    """Yield what a `task` gives for each of the `items`, in their order.
 
     They run in `threads` only if this is the main one. Any other is already one of several.
     """
     if not threads or cores() == 1 or len(items) < 2 or current_thread() is not main_thread():
         yield from map(task, items)
         return
-    context = copy_context()
-    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
-        yield from pool.map(lambda item: context.copy().run(task, item), items)
+    with _Threads(min(cores(), _MOST_THREADS)) as pool:
+        yield from pool.map(task, items)
 
 
 def leave_a_core() -> None:
@@ -160,15 +150,16 @@ def leave_a_core() -> None:
 
 def _local(task: Any, shared: Any, items: Sequence[Any]) -> Iterator[tuple[int, Any]]:
     """Threads will do, as NumPy, Polars and JAX let go of the interpreter while they work."""
-    make_safe_for_threads()
-    with ThreadPoolExecutor(threads := max(cores() - _spare_cores.get(), 1)) as pool:
-        yield from _finished(
-            pool.submit, threads, partial(_in, copy_context(), task), shared, items
-        )
+    with _Threads(threads := max(cores() - _spare_cores.get(), 1)) as pool:
+        yield from _finished(pool.submit, threads, task, shared, items)
 
 
-def _in(context: Context, task: Callable[..., Result], *arguments: object) -> Result:
-    return context.copy().run(task, *arguments)
+class _Threads(ThreadPoolExecutor):
+    """Threads whose tasks have the caller's context variables, and may import libraries."""
+
+    def submit(self, task: Callable[..., Result], /, *given: Any, **named: Any) -> Future[Result]:
+        make_safe_for_threads()
+        return super().submit(partial(copy_context().run, task, *given, **named))
 
 
 def _finished(

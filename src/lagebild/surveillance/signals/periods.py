@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 
 from lagebild.core.data import aggregation
-from lagebild.core.data.arrays import Bool, Bools, Float, Floats
+from lagebild.core.data.arrays import Bool, Bools, Float, Floats, last_row
 from lagebild.core.data.calendar import DAY
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel
@@ -50,7 +50,7 @@ def by_last_day(data: Dataset, as_of: date) -> list[SevenDays]:
     known = ~np.isnan(rows.values)
     if not known.any():
         return []
-    ends = np.where(known.any(axis=0), len(known) - 1 - known[::-1].argmax(axis=0), -1)
+    ends = last_row(known)
     found = []
     for end in np.unique(ends[ends >= 0]).tolist():
         ending = ends == end
