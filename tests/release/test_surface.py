@@ -21,7 +21,6 @@ COLUMNS = {
     f"situation {ONE}": "location name date cases_7d incidence_7d r r_lower r_upper doubling_days "
     "flags trend weekly_change halving_days population icu icu_available nowcast_7d nowcast_lower "
     "nowcast_upper",
-    f"situation {ONE} --by age": "age_group",
     f"rt {ONE}": "location date mean sd lower median upper flags",
     f"nowcast {ONE}": HUB,
     f"forecast {ONE} --samples 20 --flags": f"{HUB} flags",
@@ -34,6 +33,7 @@ COLUMNS = {
     "simulate model.toml": "day group infected detected infectious deaths reported r",
 }
 SLOW_COLUMNS = {
+    f"situation {ONE} --by age": "age_group",
     f"dark-figure {ONE} --method deaths": "location method reported estimated lower upper "
     "undetected factor case_fatality infection_fatality start end flags",
     "curves --demo --curve exponential": "location curve start end initial rate limit "

@@ -12,7 +12,7 @@ from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.errors import InputError
 from lagebild.core.runtime.workers import Progress, Workers, quiet
-from lagebild.estimate.fit import problem, search
+from lagebild.estimate.fit import posterior, problem, search
 from lagebild.estimate.fit.problem import FitProblem
 from lagebild.estimate.fit.result import Fit
 from lagebild.estimate.fit.settings import FitSettings
@@ -44,8 +44,6 @@ class Fitter:
         found = self._optimised(regions, replace(settings, bayes=False), progress)
         if not settings.bayes:
             return found
-        from lagebild.estimate.fit import posterior  # NumPyro takes a second to load
-
         kept = self._finished(settings)
         for region, fit in zip(regions, found, strict=True):
             if isinstance(fit, Fit) and not fit.failed and region not in kept:

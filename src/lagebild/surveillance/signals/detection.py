@@ -210,14 +210,16 @@ class _Detector:
         if len(places) == 1:
             return shares.Pool(total, total)
         states = np.unique([place.parent or "" for place in places], return_inverse=True)[1]
-        return self._shares[places[0]].predict(total[1], states if states.any() else None)
+        return self._compared[places[0]].predict(total[1], states if states.any() else None)
 
     @cached_property
-    def _shares(self) -> dict[Region, shares.Shares]:
+    def _compared(self) -> dict[Region, shares.ComparedPlaces]:
         """The places that are compared with each other, by the first of them."""
         people = self.data.population(self.as_of)
         return {
-            places[0]: shares.Shares(self._of(places), people[[place.index for place in places]])
+            places[0]: shares.ComparedPlaces(
+                self._of(places), people[[place.index for place in places]]
+            )
             for places in (*self.scales.pools, *self.scales.parts.values())
             if self._any_ends(places)
         }
@@ -230,12 +232,12 @@ class _Detector:
 
     @cached()
     def _histories(self, country: str | None) -> tuple[list[Region], Predictions]:
-        """Predict a country's wholes and the totals of its `_shares`: together, to save time."""
+        """Predict a country's wholes and the totals of its `_compared`: together, to save time."""
         wholes, firsts = (
             [region for region in regions if self.countries[region.index] == country]
-            for regions in (self.scales.wholes, self._shares)
+            for regions in (self.scales.wholes, self._compared)
         )
-        counts = np.hstack([self._of(wholes), *(self._shares[first].total for first in firsts)])
+        counts = np.hstack([self._of(wholes), *(self._compared[first].total for first in firsts)])
         calendar = history.WeekCalendar.ending(self.week.last, len(counts), country)
         return wholes + firsts, history.predict(counts, calendar)
 

@@ -29,7 +29,7 @@ class Pool:
     without_state: Predictions
 
 
-class Shares:
+class ComparedPlaces:
     """Places that are compared with each other.
 
     Args:
@@ -75,7 +75,7 @@ class Shares:
 
 def predict(counts: Float[Floats, "week group"], weeks: history.WeekCalendar) -> Predictions:
     """Predict each column of `counts` from the others, in `weeks` of this calendar."""
-    groups = Shares(counts)
+    groups = ComparedPlaces(counts)
     return groups.predict(history.predict(groups.total, weeks)[1]).places
 
 
