@@ -42,7 +42,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_table(
     address, workers = cluster
     rng = np.random.default_rng(1)
     file = counts({name: rng.poisson(90 + 70 * np.sin(np.arange(200) / 20)) for name in "abc"})
-    days = "2021-10-01..2021-11-29/1"
+    days = "2021-10-01..2021-11-29/3"
 
     def end_one(done, total):
         if done == 3:
