@@ -1,10 +1,15 @@
 """The page, the route and the briefing's section on outbreak signals."""
 
+from datetime import date
+
 import numpy as np
 import polars as pl
 import pytest
 
 import lagebild
+from lagebild.core.data.counts import from_columns
+from lagebild.core.data.source import About, Source
+from lagebild.workspace.store import Workspace
 
 SAID = "20 cases of salmonellosis in one week; "
 
@@ -33,6 +38,15 @@ def test_the_page_gives_every_diseases_signals_and_follows_the_settings(client):
     )
     assert "No signal for C" in client.get("/signals?region=C").text
     assert "no all-clear" in client.get("/signals?region=A&method=farrington").text
+
+
+@pytest.mark.parametrize("page", ["signals", "overview"])
+def test_a_page_about_all_diseases_credits_the_sources_of_each(client, workspace, page):
+    about = About("made up", name="mumps", digest="mumps", credit="The Valley's registry")
+    rows = pl.DataFrame({"date": [date(2022, 10, 23)], "location": "A", "cases": 1})
+    rows = rows.with_columns(disease=pl.lit("mumps"))
+    Workspace(workspace).put(Source(about, from_columns(rows)), {})
+    assert "s registry" in client.get(f"/{page}?region=A&disease=measles").text
 
 
 def test_the_route_gives_the_table_and_refuses_a_wrong_rate(client):

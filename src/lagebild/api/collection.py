@@ -91,6 +91,11 @@ class Collection:
         """Return the dataset of a `disease`."""
         return dataset.Dataset(self.sources, disease)
 
+    def credits(self) -> list[str]:
+        """Return whom to name for the figures of all `diseases`."""
+        datasets = map(self.dataset, self.diseases)
+        return list(dict.fromkeys(credit for data in datasets for credit in data.credits()))
+
     def hospital_load(self, region: Names, level: Names, as_of: Day, seed: int) -> pl.DataFrame:
         """Return the table of `lagebild.hospital_load`."""
         hospital_load = api.hospital_load

@@ -197,11 +197,6 @@ class OverviewView:
             said.append(self.t("overview.method_few", diseases=", ".join(few)))
         return said
 
-    def credits(self) -> list[str]:
-        """Return whom to name for the figures of all diseases."""
-        datasets = map(self.collection.dataset, self.collection.diseases)
-        return list(dict.fromkeys(credit for data in datasets for credit in data.credits()))
-
 
 @cached(most=64)
 def _with_alarms(

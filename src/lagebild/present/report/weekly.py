@@ -82,5 +82,6 @@ def _second_page(week: OverviewView) -> Iterator[Block]:
         }
         yield Figures(list(drawn.items()), "panels")
     made = t("overview.made", today=t.day(date.today()))
-    credits = [f"{t('page.credits')} {' · '.join(week.credits())}"] * bool(week.credits())
+    named = " · ".join(week.collection.credits())
+    credits = [f"{t('page.credits')} {named}"] * bool(named)
     yield Text("hint", " ".join([*week.method(), made, *credits]))
