@@ -156,3 +156,16 @@ def test_a_borough_is_never_given_all_of_berlins_counts():
     rsv, whole = weekly("rsv", {"11008": [3] * 4, "11001": [5] * 4}), {"11000": [70] * 4}
     rows = lagebild.overview(rsv, weekly("mumps", whole), region="11008")
     assert rows.select("disease", "location", "cases").rows() == [("rsv", "11008", 3)]
+
+
+def test_a_disease_in_one_town_counts_for_the_district_and_its_signal_is_dated(write, cli):
+    days = [date(2024, 5, 1) - timedelta(days=n) for n in range(90)]  # up to a Wednesday
+    rows = [f"{day},Norovirus,07335,{town}" for day in days for town in ("Ramstein", "Weilerbach")]
+    rows += ["2024-04-30,Masern,07335,Ramstein"]
+    file = write("\n".join(["Meldedatum,Krankheit,Kreis,Gemeinde", *rows]))
+    series = lagebild.load(file, disease="measles").series(region="07335")
+    assert (series["cases"].sum(), series["cases"].null_count()) == (1, 0)
+    said = cli("overview", file, "--region", "07335").stderr
+    assert "Measles needs attention" in said
+    assert "Signal, as counted up to 1\xa0May 2024: " in said
+    assert "1 case of measles in one week" in said

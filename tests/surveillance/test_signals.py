@@ -15,6 +15,7 @@ from lagebild.present.texts import Texts
 
 EN, DE = Texts("en"), Texts("de")
 LAST = date(2019, 6, 30)
+MONDAY = date(2019, 7, 1)
 KEYS = sorted(germany.districts()["location"])
 PALATINATE = [key for key in KEYS if key.startswith("07")]
 NEIGHBOURS = {"07312", "07335", "07336", "07333", "07340"}  # Kaiserslautern and around
@@ -112,6 +113,35 @@ def test_one_case_matters_without_any_history_and_the_list_is_the_users(workspac
     (workspace / "signals.toml").write_text("false_alarm_rate = 5")
     with pytest.raises(lagebild.InputError, match=r"signals\.toml.*at most 0\.1"):
         lagebild.signals(counted)
+
+
+def test_a_case_that_matters_signals_when_it_comes_late():
+    final = table([[0, 0]] * 5 + [[1, 1], [0, 0], [0, 0]], "AB", "measles")
+    final = final.with_columns(as_of=pl.col("date") + timedelta(days=1))
+    is_late = (pl.col("location") == "B") & (pl.col("cases") == 1)
+    first = final.with_columns(cases=pl.when(is_late).then(0).otherwise("cases"))
+    data = lagebild.load(pl.concat([first, final.filter(is_late).with_columns(as_of=MONDAY)]))
+    (row,) = data.signals().to_dicts()
+    assert (row["location"], row["cases"], row["status"]) == ("B", 0, "new")
+    assert words.sentence(EN, row).startswith("B: 1 case of measles in four weeks; every case")
+    assert "became known only" in words.sentence(EN, row)
+    assert data.signals(as_of=MONDAY - timedelta(days=7)).is_empty()
+
+
+@pytest.mark.parametrize(("age", "said"), [(6, ["new"]), (27, ["continuing"]), (28, [])])
+def test_in_daily_counts_a_case_that_matters_signals_for_four_weeks(age, said):
+    counted = table(np.arange(60)[::-1] == age, "A", "hus", step=1).cast({"cases": pl.Int64})
+    rows = lagebild.signals(counted)
+    assert rows["status"].to_list() == said
+    assert all("Fall von „Hämolytisch" in words.sentence(DE, row) for row in rows.to_dicts())
+
+
+def test_a_states_gap_is_no_all_clear_for_its_small_districts():
+    keys = [key for key in KEYS if key[:2] in ("07", "10")]
+    counts = usual(keys, mean=1)
+    counts[-1, np.isin(keys, PALATINATE)] = 0
+    rows = lagebild.signals(table(counts, keys), level="district", all=True)
+    assert rows.filter(pl.col("flags").str.contains("gap"))["location"].to_list() == PALATINATE
 
 
 def test_the_sensitivity_moves_the_limit_and_the_stated_false_alarms():

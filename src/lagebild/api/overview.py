@@ -69,9 +69,17 @@ def overview(
 
 def table(collection: Collection, region: Names, level: Names, as_of: Day) -> pl.DataFrame:
     """Return the `overview` of a `collection`, for the same `region`, `level` and `as_of`."""
-    tables = {day: of_day(collection, region, level, day)[0] for day in collection.days(as_of)}
+    return with_alarms(collection, region, level, as_of)[0]
+
+
+def with_alarms(
+    collection: Collection, region: Names, level: Names, as_of: Day
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the `table` of a `collection`, `region`, `level` and `as_of`, and the last alarms."""
+    found = {day: of_day(collection, region, level, day) for day in collection.days(as_of)}
     is_range = isinstance(as_of, str) and ".." in as_of
-    return pl.concat(t.with_columns(as_of=day) if is_range else t for day, t in tables.items())
+    tables = (t.with_columns(as_of=day) if is_range else t for day, (t, _) in found.items())
+    return pl.concat(tables), found[max(found)][1]
 
 
 def of_day(

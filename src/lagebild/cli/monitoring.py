@@ -8,15 +8,15 @@ from lagebild.cli.session import Session
 @analysis()
 def overview(user: Session) -> None:
     """Show the last week of every disease; what needs attention comes first."""
-    from lagebild.api.overview import table
+    from lagebild.api.overview import with_alarms
     from lagebild.present import overview_text, terminal
 
     collection, where = user.collection, user.options
-    rows = table(collection, where["region"], where["level"], where["as_of"])
+    rows, alarms = with_alarms(collection, where["region"], where["level"], where["as_of"])
     day = collection.days(where["as_of"])[-1]
     user.say(*overview_text.warnings(user.texts, collection, day))
     if rows["location"].n_unique() == 1 and "as_of" not in rows:
-        said = overview_text.sentences(user.texts, rows["name"][0], rows.to_dicts())
+        said = overview_text.sentences(user.texts, rows["name"][0], rows.to_dicts(), alarms)
         user.say(*map(terminal.harmless, said))
     shown = [*rows.columns[: rows.columns.index("flags")], "state_incidence", "state_trend"]
     user.show(rows if user.out else rows.select(*shown, "flags", "^as_of$"), first=True)

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+import polars as pl
+
 from lagebild.api.collection import Collection
 from lagebild.present import signals
 from lagebild.present.sentences import Row, not_of_today
 from lagebild.present.texts import Texts
 
-_MOST_NAMED = 5
+_MOST_NAMED, _MOST_SIGNALS = 5, 2
 
 
 def is_current(row: Row, prefix: str = "") -> bool:
@@ -24,10 +26,14 @@ def warnings(t: Texts, collection: Collection, as_of: date) -> list[str]:
     return said or list(filter(None, [not_of_today(t, collection.newest_day)]))
 
 
-def sentences(t: Texts, name: str, rows: Sequence[Row]) -> list[str]:
-    """Return the `headline` for the region `name`, each `finding`, and the `limits` of `rows`."""
-    found = [f"{t.disease(row['disease'])}: {finding(t, row)}" for row in rows if row["attention"]]
-    return [headline(t, name, rows), *found, *limits(t, rows)]
+def sentences(t: Texts, name: str, rows: Sequence[Row], alarms: pl.DataFrame) -> list[str]:
+    """Return the `headline` for the region `name`, and each `finding` and `limits` of `rows`.
+
+    The `alarms` are those in and around the region, the nearest first.
+    """
+    urgent = (row for row in rows if row["attention"])
+    found = [f"{t.disease(row['disease'])}: {finding(t, row, alarms)}" for row in urgent]
+    return [headline(t, name, rows), *found, *limits(t, rows, alarms)]
 
 
 def headline(t: Texts, name: str, rows: Sequence[Row]) -> str:
@@ -48,11 +54,12 @@ def headline(t: Texts, name: str, rows: Sequence[Row]) -> str:
     return t("overview.quiet", n=len(judged), **words)
 
 
-def finding(t: Texts, row: Row, alarm: Row | None = None) -> str:
-    """Put a current `row` in words: its count, its signal's `alarm`, its trend and its season."""
+def finding(t: Texts, row: Row, alarms: pl.DataFrame) -> str:
+    """Put a current `row` in words: its count, its signal among `alarms`, its trend and season."""
     flags = row["flags"].split()
+    alarm = alarms.filter(disease=row["disease"]).row(0, named=True) if row["signal"] else None
     if "gap" in flags:
-        return t("overview.gap")
+        return " ".join([t("overview.gap"), *([_signal(t, alarm, row)] if alarm else [])])
     cases = t.rough(row["cases"]) if "sampled" in flags else t.number(row["cases"])
     count = t("overview.one_case") if row["cases"] == 1 else t("answer.cases", n=cases)
     count = t("overview.so_far", count=count) if "incomplete" in flags else count
@@ -63,9 +70,7 @@ def finding(t: Texts, row: Row, alarm: Row | None = None) -> str:
     if alarm:
         is_same = all(alarm[name] == row[name] for name in ("location", "date"))
         said *= not (is_same and alarm["weeks"] == 1 and not alarm["group"])  # it gives the count
-        said.append(t("overview.alarm", alarm=signals.sentence(t, alarm, row["location"])))
-    elif row["signal"]:
-        said.append(t("overview.signal"))
+        said.append(_signal(t, alarm, row))
     change = row["cases"] - (row["cases_before"] or 0)
     if "regional" in flags and change * (1 if row["trend"] == "rising" else -1) <= 0:
         said.append(t(f"overview.{row['trend']}_only_around", n=t.number(row["cases_before"])))
@@ -81,8 +86,20 @@ def finding(t: Texts, row: Row, alarm: Row | None = None) -> str:
     return " ".join(said)
 
 
-def limits(t: Texts, rows: Sequence[Row]) -> Iterator[str]:
-    """Say what the `rows` cannot tell: which are old, and whether late reports are to come."""
+def _signal(t: Texts, alarm: Row, row: Row) -> str:
+    """Daily counts are judged up to their last day, which is mostly after the `row`'s week."""
+    key = "overview.alarm" if alarm["date"] == row["date"] else "overview.alarm_until"
+    return t(key, day=t.day(alarm["date"]), alarm=signals.sentence(t, alarm, row["location"]))
+
+
+def limits(t: Texts, rows: Sequence[Row], alarms: pl.DataFrame) -> Iterator[str]:
+    """Give the signals among `alarms` that no row has, and say what the `rows` cannot tell."""
+    told = [row["disease"] for row in rows if row["signal"]]
+    others = alarms.filter(signals.LEADS, ~pl.col("disease").is_in(told)).to_dicts()
+    for row in others[:_MOST_SIGNALS]:
+        yield t("signals.elsewhere", sentence=signals.sentence(t, row))
+    if (more := len(others) - _MOST_SIGNALS) > 0:
+        yield t("signals.more_on_page", n=more)
     flags = {flag for row in rows if is_current(row) for flag in row["flags"].split()}
     if "incomplete" in flags:
         yield t("overview.incomplete")

@@ -10,7 +10,7 @@ from lagebild.api import hospital_load, overview
 from lagebild.api.collection import Collection
 from lagebild.core.data.calendar import DAY
 from lagebild.core.runtime.cache import cached
-from lagebild.present import intervals, season_peak, signals
+from lagebild.present import intervals, season_peak
 from lagebild.present import overview_text as text
 from lagebild.present.charts import respiratory, season, sparkline, style
 from lagebild.present.formats import NO_VALUE
@@ -21,7 +21,7 @@ COLUMNS = ("disease", "cases", "usual", "trend", "level", "curve", "ahead")
 _ARROWS = {"rising": "↗ ", "falling": "↘ ", "steady": "→ "}
 _HORIZON = 2  # weeks ahead
 _LEAST_CASES = 4  # in four weeks, for a forecast to say anything
-_MOST_SEASONS, _MOST_SIGNALS = 2, 2
+_MOST_SEASONS = 2
 
 
 @dataclass(frozen=True)
@@ -70,20 +70,11 @@ class OverviewView:
 
     def finding(self, row: Row) -> str:
         """Put a `row` that needs attention in words, with its signal."""
-        alarms = self._tables[1].filter(disease=row["disease"]).to_dicts() if row["signal"] else []
-        return text.finding(self.t, row, alarms[0] if alarms else None)
+        return text.finding(self.t, row, self._tables[1])
 
     def limits(self) -> list[str]:
         """Give the signals in and around the region that no row has, and what none can tell."""
-        told = [row["disease"] for row in self.rows if row["signal"]]
-        others = self._tables[1].filter(signals.LEADS, ~pl.col("disease").is_in(told)).to_dicts()
-        said = [
-            self.t("signals.elsewhere", sentence=signals.sentence(self.t, row))
-            for row in others[:_MOST_SIGNALS]
-        ]
-        if (more := len(others) - _MOST_SIGNALS) > 0:
-            said.append(self.t("signals.more_on_page", n=more))
-        return [*said, *text.limits(self.t, self.rows)]
+        return list(text.limits(self.t, self.rows, self._tables[1]))
 
     def head(self) -> list[str]:
         """Return the titles of `COLUMNS`, and the state's name."""

@@ -1,6 +1,7 @@
 """Outbreak signals in words. All functions take rows of `lagebild.signals`."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ SHORT_COLUMNS = (
 )
 _NO_VERDICT = ("no_data", "stale", "too_short", "gap")
 IS_UNKNOWN = ~pl.col("alarm") & pl.col("flags").str.contains_any(list(_NO_VERDICT))
-_CAVEATS = ("batch", "new_duty", "no_seasons")
+_CAVEATS = ("late", "batch", "new_duty", "no_seasons")
 _PROPER_NAMES = ("Creutzfeldt", "Ebola", "Haemophilus", "Lassa", "Lyme", "Marburg", "West", "Zika")
 _MOST_NAMES = 6
 
@@ -130,7 +131,9 @@ def remarks(t: Texts, table: pl.DataFrame) -> list[str]:
 
 def _in_a_sentence(t: Texts, disease: str) -> str:
     title = t.disease(disease)
-    is_common = t.lang == "en" and title[1:2].islower() and not title.startswith(_PROPER_NAMES)
+    if t.lang == "de":  # after "von", an adjective would have to be declined
+        return f"„{title}“" if re.match(r"\S+(e|es|er) [A-ZÄÖÜ]", title) else title
+    is_common = title[1:2].islower() and not title.startswith(_PROPER_NAMES)
     return title[0].lower() + title[1:] if is_common else title
 
 

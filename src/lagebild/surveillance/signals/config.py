@@ -22,6 +22,7 @@ class Windows:
     reset = 0.01  # p-value below which an earlier week has had its alarm, and counts as usual
     guard = 3  # by which a rate is at least older than the last week that it predicts
     continuing = 2  # weeks after an alarm in which the next one is not new
+    single_case = 4  # weeks in which one case that matters may still be news
     usual = 0.9  # probability of the range that is called usual
 
 

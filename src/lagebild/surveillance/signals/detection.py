@@ -9,12 +9,13 @@ import numpy as np
 from lagebild.core.data.arrays import Floats
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.geo import commuting
-from lagebild.core.geo.regions import Region
+from lagebild.core.geo.regions import Region, Regions
 from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.errors import some
 from lagebild.surveillance.signals import (
     artefacts,
     exceedance,
+    first_case,
     history,
     periods,
     scan,
@@ -47,7 +48,17 @@ def detect(data: Dataset, as_of: date, settings: SignalSettings) -> Verdicts | N
         for week in periods.by_last_day(data, as_of)
         for part in _Detector(data, as_of, week, settings).run()
     ]
-    return Verdicts.joined(found) if found else None
+    return _with_gaps_around(Verdicts.joined(found), data.regions) if found else None
+
+
+def _with_gaps_around(judged: Verdicts, regions: Regions) -> Verdicts:
+    """Extend a region's gap to its parts, which may expect too few cases to show it themselves."""
+    columns = judged.columns
+    gaps = (regions.by_key.get(key) for key in columns["location"][columns["gap"]])
+    inside = {part.key for region in filter(None, gaps) for part in regions.within(region)}
+    is_inside = np.array([key in inside for key in columns["location"]], bool)
+    is_low = (columns["cases"] <= columns["expected"]) & ~columns["alarm"]
+    return judged.labelled(gap=columns["gap"] | (is_inside & is_low))
 
 
 class _Detector:
@@ -184,26 +195,11 @@ class _Detector:
         )
 
     def _at_first_case(self, judged: Verdicts) -> Verdicts:
-        """Set the limit to zero if one case matters. That needs no history, and is never false."""
         if self.data.disease not in self.settings.single_case:
             return judged
-        cases = judged.columns["cases"]
-        has_case = cases > 0
-        return judged.labelled(
-            upper=0.0,
-            alarm=has_case,
-            single_case=has_case,
-            continuing=np.nansum(judged.weekly.counts[-1 - Windows.continuing : -1], axis=0) > 0,
-            weeks=np.where(has_case, 1, np.nan),
-            window_cases=np.where(has_case, cases, np.nan),
-            usual_from=np.nan,
-            usual_to=np.nan,
-            excess=cases,
-            false_per_year=0.0,
-            too_short=False,
-            no_seasons=False,
-            batch=False,
-        )
+        index = [self.regions.by_key[key].index for key in judged.columns["location"]]
+        known = periods.as_known_before(self.data, self.as_of, self.week, Windows.single_case)
+        return first_case.judge(judged, None if known is None else known[:, index])
 
     def _predicted(self, places: Sequence[Region]) -> shares.Pool:
         total = self._own_history(places[0])

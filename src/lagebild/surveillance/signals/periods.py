@@ -11,10 +11,11 @@ import numpy as np
 
 from lagebild.core.data import aggregation
 from lagebild.core.data.arrays import Bool, Bools, Float, Floats, last_row
-from lagebild.core.data.calendar import DAY
+from lagebild.core.data.calendar import DAY, WEEK
 from lagebild.core.data.dataset import Dataset
 from lagebild.core.data.panel import Panel
 from lagebild.core.geo.regions import Regions
+from lagebild.core.runtime.cache import cached
 from lagebild.surveillance.signals.config import YEAR, OwnHistory, Reporting
 
 _MOST_WEEKS = round((OwnHistory.years + 1) * YEAR)
@@ -29,6 +30,7 @@ class SevenDays:
         counts: Whole numbers, NaN where missing.
         ending: The regions whose newest count is of that day.
         incomplete: Those for which more reports of the last week are to come.
+        is_weekly: Whether the counts came as sums of these weeks.
         is_stale: Whether the day is too long ago to say anything about today.
         zeros_assumed: Whether weeks without a count were taken as weeks without a case.
     """
@@ -37,6 +39,7 @@ class SevenDays:
     counts: Float[Floats, "week region"]
     ending: Bool[Bools, " region"]
     incomplete: Bool[Bools, " region"]
+    is_weekly: bool
     is_stale: bool
     zeros_assumed: bool
 
@@ -63,7 +66,27 @@ def by_last_day(data: Dataset, as_of: date) -> list[SevenDays]:
         sums = _sums(rows, end, most) if isinstance(rows, Panel) else rows.values[: end + 1][-most:]
         has_count = ~np.isnan(sums).all(axis=1)
         counts = sums[has_count.argmax() if has_count.any() else -1 :].clip(0).round()
-        found.append(SevenDays(last, counts, ending, rows.incomplete[end], is_stale, zeros_assumed))
+        marks = is_weekly, is_stale, zeros_assumed
+        found.append(SevenDays(last, counts, ending, rows.incomplete[end], *marks))
+    return found
+
+
+@cached(most=2)
+def as_known_before(
+    data: Dataset, as_of: date, newest: SevenDays, weeks: int
+) -> Float[Floats, "week region"] | None:
+    """Return the last `weeks` up to the `newest`, as known seven days before `as_of`.
+
+    Daily counts give None.
+    """
+    if not newest.is_weekly:
+        return None
+    found, day = np.full((weeks, len(data.regions)), np.nan), as_of - WEEK
+    earlier = data.weeks(day) if data.is_weekly() else data.snapshot("cases", day)
+    for back in range(1, weeks):
+        if 0 <= (row := earlier.row(newest.last - back * WEEK)) < len(earlier.values):
+            sums = _sums(earlier, row, 1)[0] if isinstance(earlier, Panel) else earlier.values[row]
+            found[-1 - back] = sums.clip(0).round()
     return found
 
 

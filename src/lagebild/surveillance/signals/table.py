@@ -19,7 +19,7 @@ from lagebild.workspace.disk_cache import on_disk
 
 FLAGS = (
     *("no_data", "stale", "too_short", "no_seasons", "gap", "batch", "new_duty", "incomplete"),
-    *("zeros_assumed", "single_case"),
+    *("zeros_assumed", "single_case", "late"),
 )
 _TEXT, _COUNT = pl.String(), pl.Int64()
 SCHEMA = pl.Schema(

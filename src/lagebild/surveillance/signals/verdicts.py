@@ -139,6 +139,7 @@ def _verdicts(
         "no_data": np.isnan(newest.counts),
         "gap": artefacts.gaps(weekly),
         "single_case": np.zeros(len(alarm), bool),
+        "late": np.zeros(len(alarm), bool),
         "batch": alarm & artefacts.backlogs(weekly),
     }
     kept = np.full((3, CHART_WEEKS, len(alarm)), np.nan)
