@@ -94,6 +94,18 @@ def test_the_dip_at_christmas_is_learnt_from_weekly_counts(counts):
     assert medians(counts, truth[:258]) == pytest.approx(truth[258:], rel=0.15)
 
 
+@pytest.mark.parametrize(("left", "is_named"), [(0.4, True), (1.3, False)])
+def test_christmas_week_may_dip_more_than_new_years_and_is_named_if_it_does(counts, left, is_named):
+    days = [SUNDAY + timedelta(n - 6) for n in range(7 * 262)]
+    closed = [day.month == 12 and 22 <= day.day <= 26 for day in days]
+    open_days = np.array([day.weekday() < 5 for day in days]) * np.where(closed, left, 1)
+    truth = 2000 * open_days.reshape(-1, 7).sum(axis=1)
+    file = counts({"DE": truth[:258]}, first=SUNDAY, step=7)
+    rows = lagebild.load(file, disease="other").forecast().table().filter(output_type_id=0.5)
+    assert rows["value"].to_numpy() == pytest.approx(truth[258:], rel=0.15)
+    assert ("turn_of_year" in rows["flags"][0]) == is_named
+
+
 def test_easter_falls_on_its_known_days():
     known = [date(1954, 4, 18), date(1981, 4, 19), date(2024, 3, 31), date(2038, 4, 25)]
     assert [calendar.easter(day.year) for day in known] == known

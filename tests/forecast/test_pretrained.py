@@ -109,6 +109,14 @@ def test_a_peaks_height_is_given_where_it_has_won_and_with_its_weakness(
         assert ("height is less sure" in said) == has_height
 
 
+def test_admissions_alone_give_the_peaks_week(counts):
+    cases = np.random.default_rng(1).poisson(winters(180, [900, 1100, 1000, 1000]))
+    rows = pl.read_csv(counts(cases, first=SUNDAY, step=7)).rename({"cases": "hospitalisations"})
+    (row,) = lagebild.load(rows, disease="influenza").season_peak().to_dicts()
+    assert row["week_lower"] <= SUNDAY + timedelta(weeks=186) <= row["week_upper"]
+    assert row["cases"] is None
+
+
 def test_an_early_peak_is_known_to_be_past(counts):
     cases = winters(135, [1000, 1000]) + np.r_[[0] * 104, winters(31, [3000], peak_week=22)]
     (row,) = load(counts, cases).season_peak().to_dicts()

@@ -118,6 +118,8 @@ def test_a_flusight_submission_follows_the_hubs_rules_in_german_too(cli, write, 
     options = ["--hub", "flusight", "--as-of", str(LAST + 3 * DAY)]
     result = cli("forecast", file, *options, "--lang", "de", "--out", tmp_path / "hub.csv")
     assert result.exit_code == 0, result.stderr
+    assert "flusight nimmt" not in result.stderr
+    assert "read as rsv" in cli("forecast", file, *options, "--disease", "rsv").stderr
     text = (tmp_path / "hub.csv").read_text()
     assert text.startswith(
         "reference_date,target,horizon,target_end_date,location,output_type,output_type_id,value\n"
@@ -185,3 +187,15 @@ def test_counts_in_steps_are_as_uncertain_as_the_sample_that_they_come_from():
 def test_the_load_needs_admissions_or_rates():
     with pytest.raises(lagebild.InputError, match="SARI"):
         lagebild.hospital_load(table({"A": [50] * 20}, disease="influenza"))
+
+
+def test_own_admissions_give_the_load_of_their_places_in_their_weeks():
+    own = table({"07312": [50] * 20}, LAST - DAY, "hospitalisations", disease="influenza")
+    rows = lagebild.hospital_load(own).filter(output_type_id=0.5, target="hospitalisations")
+    assert (set(rows["location"]), rows["target_end_date"][0]) == ({"07312"}, LAST + 6 * DAY)
+    assert rows["value"][0] == pytest.approx(50, rel=0.2)
+
+
+def test_the_backlog_of_empty_weeks_is_no_new_level():
+    counted = table({"A": [20] * 35 + [0, 0, 0, 0, 100]}, disease="norovirus")
+    assert median(lagebild.load(counted).forecast(), "A") == pytest.approx(20, rel=0.2)

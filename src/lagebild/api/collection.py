@@ -109,7 +109,11 @@ class Collection:
         around = named or [r for r in places if r.parent is None]
         inside = [r for whole in around for r in places.within(whole) if r.level in levels]
         days = calendar.parse_days(as_of or max(data.newest_day for data in with_admissions))
-        regions = list(dict.fromkeys([*named, *inside])) or around
+        if all(data.disease in hospital_load.RATES for data in with_admissions):  # and no rates
+            around = [
+                r for data in with_admissions for r in data.select([], [], "hospitalisations")
+            ]
+        regions = list({r.key: r for r in [*named, *inside] or around}.values())
         return pl.concat(hospital_load.table(contexts, regions, day, seed) for day in days)
 
     @cached_property

@@ -160,7 +160,8 @@ def hospital_load(
 
     Args:
         *files: Paths of files or folders, or tables. Default: the workspace.
-        region: Keys or names, one or several. Default: the whole country.
+        region: Keys or names, one or several. Default: the whole country, or without the RKI's
+            rates the places of your own admissions.
         level: `nation`, `state` or `district`, one or several; with `region`, those in it.
         as_of: Use only what was known on this day, or on each day of a range. Default: the day
             after the newest admissions or rates.

@@ -58,7 +58,7 @@ def ensemble_weights(query: DataQuery) -> pl.DataFrame:
 
 def season_peak(query: DataQuery) -> pl.DataFrame:
     """Forecast the winter wave's highest week, for `Data.season_peak`."""
-    regions = query.regions("cases")
+    regions = query.regions(peaks.target_of(query.data))
     return pl.concat(peaks.table(query.data, regions, day) for day in query.days)
 
 

@@ -32,7 +32,9 @@ def table(
     contexts: Mapping[str, Context], regions: Sequence[Region], as_of: date, seed: int
 ) -> pl.DataFrame:
     """Return the forecast table with `disease`. `contexts` has the stored ones of `DISEASES`."""
-    weeks = Weeks(as_of, FORECAST_WEEKS, "sunday")
+    own = (contexts[name].data for name in RATES if name in contexts)
+    is_saturday = any(data.last_weekday("hospitalisations") == 5 for data in own)
+    weeks = Weeks(as_of, FORECAST_WEEKS, "saturday" if is_saturday else "sunday")
     # Each disease has random numbers of its own, so their errors are independent.
     found = {
         name: {(o.location, o.target): o for o in _paths(contexts, name, regions, weeks, seed + n)}

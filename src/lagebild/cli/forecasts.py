@@ -24,6 +24,9 @@ def forecast(user: Session, flags: bool, rename: list[str] | None, hub: str | No
     table = result.hub_table(hub) if hub else result.table()
     table = table.with_columns(table[column].replace(names) for column in ("location", "target"))
     if hub:
+        from lagebild.core.data import hubs
+
+        user.say(*hubs.notices(hub, user.data.disease))
         user.write_plain(table)
     else:
         user.show_quantiles(table, flags=flags)

@@ -43,26 +43,31 @@ class Repaired:
     batch: Bool[Bools, "day region"]
 
 
-def repair(daily: Float[Floats, "day region"], regions: Regions) -> Repaired:
+def repair(
+    daily: Float[Floats, "day region"], regions: Regions, is_weekly: Bools | None = None
+) -> Repaired:
     """Move backlogs to the days that they belong to, and impute missing counts.
 
     Args:
         daily: Counts as reported, NaN where missing.
         regions: The columns' regions. A gap follows the trend of those with the same parent.
+        is_weekly: The regions whose days are spread from weekly counts, so that the backlog of
+            reported zeros fills a whole week.
     """
     values = daily.clip(0)
+    reach = np.where(np.zeros(len(regions)) if is_weekly is None else is_weekly, 7, _BACKLOG_DAYS)
     if (corrected := np.flatnonzero((daily < 0).any(axis=0))).size:
         netted = _netted(daily[:, corrected])
         # A large negative count corrects the distant past, and says nothing about its own day.
         is_large = netted < -0.1 * lag(rolling_sum(netted), 1)
         values[:, corrected] = np.where(is_large, np.nan, netted.clip(0))
     found = Repaired(values, np.zeros(daily.shape, bool), np.zeros(daily.shape, bool))
-    if rounds := _rounds(_silences(values)):
+    if rounds := _rounds(_silences(values), reach):
         neighbours = _neighbours(values, regions)
         is_heard = neighbours != 0
         alone_until = np.where(is_heard.any(axis=0), is_heard.argmax(axis=0), len(values))
         for silences in rounds:
-            _fill(found, neighbours, alone_until, *silences)
+            _fill(found, neighbours, alone_until, reach, silences)
 
     days, columns = np.nonzero(values[7:] > np.maximum(4 * values[:-7], _BATCH_CASES))
     week_before = values[days[:, None] + np.arange(7), columns[:, None]].sum(axis=1)
@@ -110,32 +115,31 @@ def _silences(values: Floats) -> Int[Ints, "3 run"]:
     return np.array([regions[0], *days])
 
 
-def _rounds(runs: Int[Ints, "3 run"]) -> list[Int[Ints, "3 run"]]:
+def _rounds(runs: Int[Ints, "3 run"], reach: Int[Ints, " region"]) -> list[Int[Ints, "3 run"]]:
     """Sort the runs into sets that are repaired at once, each after those that it builds on."""
     (regions, starts, ends), number = runs, np.arange(runs.shape[1])
-    is_near = starts - _PATTERN_DAYS < np.roll(ends, 1) + _BACKLOG_DAYS
+    is_near = starts - _PATTERN_DAYS < np.roll(ends, 1) + reach[regions]
     follows = is_near & (regions == np.roll(regions, 1))
     depth = number - np.maximum.accumulate(np.where(follows, 0, number))
     return [runs[:, depth == n] for n in range(depth.max(initial=-1) + 1)]
 
 
 def _fill(
-    found: Repaired, neighbours: Floats, alone_until: Ints, regions: Ints, starts: Ints, ends: Ints
+    found: Repaired, neighbours: Floats, alone_until: Ints, reach: Ints, runs: Int[Ints, "3 run"]
 ) -> None:
     """Impute those of some runs that are gaps, from the backlog after them if one came.
 
     A run with few zeros keeps them, and only its missing days are imputed. A region has no
-    `neighbours` before its day in `alone_until`.
+    `neighbours` before its day in `alone_until`, and a backlog may come within its `reach` in days.
     """
-    values = found.values
-    days = starts + np.arange((ends - starts).max() + _BACKLOG_DAYS)[:, None]  # by day and run
-    inside, after = (
-        days < ends,
-        (days >= ends) & (days < (ends + _BACKLOG_DAYS).clip(max=len(values))),
-    )
-    days = days.clip(max=len(values) - 1)
-    counts, expected = values[days, regions], _expected(values, neighbours, regions, days)
+    values, (regions, starts, ends) = found.values, runs
+    days = starts + np.arange((ends - starts).max() + reach[regions].max())[:, None]  # day and run
+    inside, held_days = days < ends, days.clip(max=len(values) - 1)
+    counts, expected = values[held_days, regions], _expected(values, neighbours, regions, held_days)
     missing, zeros = np.isnan(counts) & inside, (counts == 0) & inside
+    # A week without a count is unknown, and no promise that its cases will follow.
+    until = ends + np.where(missing.any(axis=0), _BACKLOG_DAYS, reach[regions])
+    after, days = ~inside & (days < until.clip(max=len(values))), held_days
     silent = (expected * zeros).sum(axis=0) * (zeros.sum(axis=0) >= _SILENT_DAYS)
     is_imputed, wanted = missing.any(axis=0) & (silent < _ENOUGH), (expected * inside).sum(0)
     is_gap = ~is_imputed & (wanted >= _ENOUGH)

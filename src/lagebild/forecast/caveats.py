@@ -9,6 +9,7 @@ from lagebild.core.geo.regions import Region
 from lagebild.core.runtime.errors import Message, some
 from lagebild.estimate.reproduction import FEW_CASES
 from lagebild.forecast import config, contradictions
+from lagebild.forecast.cases.paths import CaseModel
 from lagebild.forecast.methods.base import DirectMethod
 from lagebild.forecast.run import Run
 from lagebild.forecast.sampling import Paths
@@ -46,6 +47,13 @@ NOTES = {
         "Saisons sind daher kaum ein Anhalt. Eine solche Welle kann schnell wachsen oder "
         "abbrechen. Halten Sie sich an den Korridor, nicht an den Median.",
     ),
+    "turn_of_year": Message(
+        "Fewer cases are reported around Christmas. A dip then is no all-clear, and the rise after "
+        "it is hard to judge: in January 2026, influenza was forecast at over twice what came.",
+        "Um Weihnachten werden weniger Fälle gemeldet. Ein Rückgang ist dann keine Entwarnung, und "
+        "der Anstieg danach ist schwer zu deuten: Im Januar 2026 lag die Prognose für Influenza "
+        "mehr als doppelt so hoch wie die Meldungen.",
+    ),
     "planning_rule": Message(
         "These figures follow from planning rules, by default the Zi's for COVID-19 in 2020. "
         "They leave out all who are ill but not reported.",
@@ -71,8 +79,10 @@ NOTES = {
         "Mehrfaches des Medians, nahe dem Gipfel ein Viertel; beachten Sie die ganze Spanne.",
     ),
     "gap": Message(
-        "Recent reports are missing or implausibly zero; expected counts stand in for them.",
-        "Jüngere Meldungen fehlen oder sind unplausibel null; erwartete Zahlen ersetzen sie.",
+        "Recent reports are missing or implausibly zero; expected counts stand in for them. A "
+        "backlog after them can make the forecast too high.",
+        "Jüngere Meldungen fehlen oder sind unplausibel null; erwartete Zahlen ersetzen sie. "
+        "Nachmeldungen danach können die Prognose überhöhen.",
     ),
     "stale": Message(
         "The last complete count is old. What has happened since is unknown, and only forecast.",
@@ -121,6 +131,7 @@ def flags(run: Run, paths: Paths, target: str, region: Region) -> list[str]:
         "gap": size @ has_gap > limits.gap_share * size.sum(),
         "stale": any(age > limits.stale_days for age in ages),
         "unusual_season": any(cases.wave.degree > 0 for cases, _ in columns),
+        "turn_of_year": target == "cases" and any(_dips_now(cases) for cases, _ in columns),
         "assumed": basis == "assumed" and target != "infections",
         "planning_rule": basis == "rules",
         "uncalibrated": not run.method.is_calibrated,
@@ -130,6 +141,11 @@ def flags(run: Run, paths: Paths, target: str, region: Region) -> list[str]:
         "profile_contradicted": by_profile and bool(contradictions.find(model, region)),
     }
     return [name for name, is_set in found.items() if is_set]
+
+
+def _dips_now(cases: CaseModel) -> bool:
+    dips = cases.calendar.christmas_loss > config.Caveats.christmas_loss
+    return cases.is_endemic and cases.is_turn_of_year and dips
 
 
 def details(run: Run, target: str, region: Region, flags: Sequence[str]) -> list[Message]:

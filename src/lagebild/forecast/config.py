@@ -78,7 +78,8 @@ class Calendar:
     dispersion_cases, max_dispersion = 10, 1  # its shrinkage, in squared cases, and its bound
     holiday_cases = 200  # at which a week counts half in the holiday regression
     holiday_half_life = 156  # weeks
-    holiday_prior_sd, holiday_bounds = 0.03, (-0.2, 0.3)  # of the loss for each day off
+    # Of the loss for a day off, by its kind. Those of Christmas are tuned on the German states.
+    holiday_prior_sds, holiday_bounds = (0.03, 0.08, 0.03, 0.08), (-0.2, 0.3)
     min_holiday_share = 0.2  # of a usual day's reports
 
 
@@ -368,6 +369,7 @@ class Caveats:
 
     gap_share = 0.2  # of a region's cases in parts with a gap
     adjusted_share = 0.1  # of the paths on which ascertainment was raised
+    christmas_loss = 0.2  # of that week's reports on the log scale, from which the dip is named
     stale_days = 7  # since the last complete count; weekly counts get a week more
     misses = 3  # weeks in a row outside the 90 % interval; by chance, about once in a thousand
 

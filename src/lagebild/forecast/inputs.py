@@ -59,9 +59,11 @@ def prepare(data: Dataset, target: str, as_of: date) -> Counts:
     if is_occupancy:
         min_days, repaired = 1, carry_forward(complete.clip(0), ICU_MAX_AGE)
     else:
-        min_days, mended = config.Inputs.min_days, reporting.repair(complete, data.regions)
+        min_days, usual = config.Inputs.min_days, _usual_zeros(panel)
+        is_weekly = panel.weekly[-config.Inputs.max_age :].any(axis=0) & ~usual.any(axis=0)
+        mended = reporting.repair(complete, data.regions, is_weekly)
         # A gap whose backlog has come in is as final as it will get.
-        believed = _usual_zeros(panel, mended.gap)
+        believed = usual & mended.gap
         gap, repaired = mended.gap & ~believed, mended.values
         repaired[believed] = 0
         missing |= gap & (np.arange(len(complete))[:, None] > last_row(is_known & ~gap))
@@ -96,19 +98,19 @@ def _deaths_known(data: Dataset, target: str, as_of: date, days: int) -> Float[F
     return np.asarray(np.interp(age.clip(late.unused_days), late.days, late.known))
 
 
-def _usual_zeros(panel: Panel, gap: Bool[Bools, "day region"]) -> Bool[Bools, "day region"]:
-    """Mark the empty weeks in a `gap` that are no news, as the series often falls to zero so.
+def _usual_zeros(panel: Panel) -> Bool[Bools, "day region"]:
+    """Mark the empty weeks that are no news, as the series often falls to zero so.
 
     Counts that are scaled up from a small sample do.
     """
-    is_asked, limits = gap & panel.weekly, config.Inputs
-    if not is_asked.any():
-        return is_asked
+    limits = config.Inputs
+    if not panel.weekly.any():
+        return panel.weekly
     rows = np.flatnonzero(~np.isnan(panel.values).all(axis=1))
     weeks, recent = panel.values[rows], panel.values[-limits.drops_within - 7 :]
     drops = np.nan_to_num(lag(recent, 7) * (recent == 0))[-limits.drops_within :]
     last = last_known(np.where(weeks > 0, weeks, np.nan))
     before = np.where(last < 0, np.nan, np.take_along_axis(weeks, last, axis=0))
-    is_usual = np.zeros(gap.shape, bool)
+    is_usual = np.zeros(panel.weekly.shape, bool)
     is_usual[rows] = (weeks == 0) & (before <= limits.drop_ratio * np.sort(drops, 0)[-limits.drops])
-    return aggregation.weeks_ending(is_usual) & is_asked
+    return aggregation.weeks_ending(is_usual) & panel.weekly

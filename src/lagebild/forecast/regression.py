@@ -15,7 +15,7 @@ def robust_fit(
     response: Float[Floats, " row"],
     weight: Float[Floats, " row"],
     prior: Float[Floats, " feature"],
-    prior_sd: float,
+    prior_sd: Float[Floats, " feature"] | float,
 ) -> Float[Floats, " feature"]:
     """Return the posterior mode of a linear model's coefficients. Rows with NaN are left out.
 
@@ -24,7 +24,7 @@ def robust_fit(
         response: What it is to predict.
         weight: How much of an independent observation each row is, from 0 to 1.
         prior: The coefficients' prior means.
-        prior_sd: Their common prior standard deviation.
+        prior_sd: Their prior standard deviations, or one for all.
     """
     if not (usable := np.isfinite(response + features.sum(axis=1)) & (weight > 0)).all():
         features, response, weight = features[usable], response[usable], weight[usable]

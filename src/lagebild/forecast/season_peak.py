@@ -24,12 +24,18 @@ SCHEMA = pl.Schema(
 )
 
 
+def target_of(data: Dataset) -> str:
+    """Return what the wave is seen in: cases, or admissions where only these are counted."""
+    has_only_admissions = "cases" not in data.targets and "hospitalisations" in data.targets
+    return "hospitalisations" if has_only_admissions else "cases"
+
+
 def table(data: Dataset, regions: Sequence[Region], as_of: date) -> pl.DataFrame:
     """Return a row of `Data.season_peak` for each of the `regions` that has an outlook."""
-    layers, rows = network.load("peak", as_of), []
-    if layers is None or data.disease not in SeasonPeak.months or "cases" not in data.targets:
+    layers, rows, target = network.load("peak", as_of), [], target_of(data)
+    if layers is None or data.disease not in SeasonPeak.months or target not in data.targets:
         return pl.DataFrame(schema=SCHEMA)
-    weeks = data.weeks(as_of)
+    weeks = data.weeks(as_of, target)
     complete = np.where(weeks.incomplete, np.nan, weeks.values)
     for region in regions:
         known = np.flatnonzero(~np.isnan(complete[:, region.index]))
@@ -41,7 +47,7 @@ def table(data: Dataset, regions: Sequence[Region], as_of: date) -> pl.DataFrame
         if columns[0] == columns[1]:
             counts[:, 1] = np.nan
         is_tested = data.regions.country(region) in SeasonPeak.height_countries
-        with_height = is_tested and data.disease in SeasonPeak.with_height
+        with_height = is_tested and target == "cases" and data.disease in SeasonPeak.with_height
         if (
             row := _outlook(layers, counts, last, data.disease, with_height=with_height)
         ) is not None:

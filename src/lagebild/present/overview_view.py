@@ -19,6 +19,7 @@ from lagebild.present.texts import Texts
 
 COLUMNS = ("disease", "cases", "usual", "trend", "level", "curve", "ahead")
 _ARROWS = {"rising": "↗ ", "falling": "↘ ", "steady": "→ "}
+_UNSURE = ("unusual_season", "gap", "turn_of_year")  # flags of a forecast, the gravest first
 _HORIZON = 2  # weeks ahead
 _LEAST_CASES = 4  # in four weeks, for a forecast to say anything
 _MOST_SEASONS = 2
@@ -146,7 +147,9 @@ class OverviewView:
         week = intervals.by_week(rows).row(0, named=True)
         number = week["target_end_date"].isocalendar().week
         below = [self.t("overview.in_week", week=number)]
-        below += [self.t("overview.unusual_season")] * ("unusual_season" in week["flags"])
+        below += [self.t(f"overview.unsure_{flag}") for flag in _UNSURE if flag in week["flags"]][
+            :1
+        ]
         return self.t.span(week["low80"], week["high80"]), ", ".join(below)
 
     def peaks(self) -> list[str]:

@@ -92,16 +92,18 @@ def holidays(country: str | None, first: date, days: int) -> Bool[Bools, " day"]
 def days_off(country: str | None, first: date, days: int) -> Bool[Bools, "day kind"]:
     """Mark the days from Monday to Friday on which fewer people work.
 
-    The three kinds are public holidays, the days from Christmas Eve to New Year, and the weeks
-    before and after Easter. The arguments are those of `holidays`.
+    The four kinds are public holidays, the days from Christmas Eve to New Year, the weeks before
+    and after Easter, and 22 to 26 December, when fewest see a doctor. The arguments are those of
+    `holidays`.
     """
-    marked = np.zeros((days, 3), dtype=bool)
+    marked = np.zeros((days, 4), dtype=bool)
     marked[:, 0] = holidays(country, first, days)
     offsets = np.arange(days)
     for year in range(first.year - 1, (first + days * DAY).year + 1) if country else ():
         off = _holidays_of(country, year)
         if date(year, 12, 25) in off:
             marked[:, 1] |= abs(offsets - (date(year, 12, 28) - first).days) <= 4
+            marked[:, 3] |= abs(offsets - (date(year, 12, 24) - first).days) <= 2
         if {easter(year) - 2 * DAY, easter(year) + DAY} & off:
             marked[:, 2] |= abs(offsets - (easter(year) - first).days) <= 6
     return marked & (weekdays(first, days) < 5)[:, None]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from lagebild.core.data.calendar import DAY, WeekEnd, week_ending
-from lagebild.core.runtime.errors import InputError, some
+from lagebild.core.runtime.errors import InputError, Message, some
 
 _FIPS = (  # the states by their number, from 01 on
     "AL AK - AZ AR CA - CO CT DE DC FL GA - HI ID IL IN IA KS KY LA ME MD MA MI MN MS MO MT NE NV "
@@ -36,6 +36,7 @@ class Hub:
         horizons: Those that it takes.
         horizon_zero: The days from the round's date to the end of the week with horizon 0.
         per_people: Its values are rates per so many inhabitants. With None they are whole people.
+        disease: The one that the target is about; None for a syndrome.
     """
 
     target: str
@@ -47,6 +48,7 @@ class Hub:
     horizons: range
     horizon_zero: int
     per_people: int | None
+    disease: str | None = None
 
 
 _RESPICAST = Hub(
@@ -71,6 +73,7 @@ HUBS = {
         horizons=range(-1, 4),
         horizon_zero=0,
         per_people=None,
+        disease="influenza",
     ),
     "respicast-ili": _RESPICAST,
     "respicast-ari": replace(_RESPICAST, target="ARI incidence"),
@@ -103,6 +106,20 @@ def submission(table: pl.DataFrame, name: str, people: Mapping[str, float]) -> p
         output_type_id="output_type_id",
         value=(value * hub.per_people / inhabitants).round(3) if hub.per_people else whole,
     ).filter(pl.col("horizon").is_in(hub.horizons))
+
+
+def notices(name: str, disease: str) -> list[Message]:
+    """Warn if the hub `name` is about another disease than the forecast's `disease`."""
+    if (hub := HUBS[name]).disease in (None, disease):
+        return []
+    return [
+        Message(
+            f"{name} takes {hub.disease}, and the file says so, but the counts were read as "
+            f"{disease}. Check `disease=`.",
+            f"{name} nimmt {hub.disease}, und so steht es in der Datei; die Zahlen wurden aber als "
+            f"{disease} gelesen. Prüfen Sie `disease=`.",
+        )
+    ]
 
 
 def _check(rows: pl.DataFrame, hub: Hub, name: str, people: Mapping[str, float]) -> None:

@@ -118,12 +118,16 @@ class CaseModel:
         members = {name: (1 - learnt) * weight for name, weight in self.trend.weights.items()}
         return members | {"pretrained": np.full(HORIZONS, learnt)}
 
+    @property
+    def is_turn_of_year(self) -> bool:
+        """Christmas lies in the forecast's weeks, or in the last ones that it starts from."""
+        (first, last), day = Ensemble.turn_of_year, (self.group.last.month, self.group.last.day)
+        return day >= first or day <= last
+
     @cached_property
     def added_sd(self) -> Float[Floats, " horizon"]:
         """Of a country's error that past errors do not show, as today is harder than most days."""
-        first, last = Ensemble.turn_of_year
-        day, weight = (self.group.last.month, self.group.last.day), self.pretrained_weight
-        turn = Ensemble.turn_of_year_sd * (day >= first or day <= last)
+        turn, weight = Ensemble.turn_of_year_sd * self.is_turn_of_year, self.pretrained_weight
         relative = np.hypot(turn, OutOfSeason.sd * self.wave.degree)
         between = weight * (1 - weight) * np.median(self._departure, axis=1) ** 2
         return np.asarray(np.sqrt((relative * self.trend.error) ** 2 + between))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,11 @@ class CalendarEffects:
     loss: Float[Floats, " kind"]  # of a week's reports on the log scale, for each day off
     weekday: Float[Floats, "7 region"]  # Monday first, with a mean of one
     overdispersion: Float[Floats, " region"]  # a single day's relative variance, beyond Poisson
+
+    @cached_property
+    def christmas_loss(self) -> float:
+        """That of the whole week of Christmas, in a year in which the 24th is a Wednesday."""
+        return float((calendar.days_off(self.country, date(2025, 12, 22), 7) @ self.loss).sum())
 
     def weights(self, first: date, weeks: int) -> Float[Floats, "region week 7"]:
         """Return reported over expected counts, in whole `weeks` from the day `first` on."""
@@ -74,6 +80,6 @@ def _holiday_loss(total: Float[Floats, " day"], first: date, country: str | None
     dips, cause = np.diff(np.log(weeks + 1), 2), -np.diff(breaks, 2, axis=0)
     recency = regression.recency(len(dips), Calendar.holiday_half_life)
     weight = (weeks / (weeks + Calendar.holiday_cases))[1:-1] * recency / 2  # differences overlap
-    prior = np.array([calendar.HOLIDAY_LOSS, 0, 0])
-    loss = regression.robust_fit(cause, dips, weight, prior, Calendar.holiday_prior_sd)
+    prior = np.array([calendar.HOLIDAY_LOSS, 0, 0, 0])
+    loss = regression.robust_fit(cause, dips, weight, prior, np.array(Calendar.holiday_prior_sds))
     return loss.clip(*Calendar.holiday_bounds)

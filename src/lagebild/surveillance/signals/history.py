@@ -32,7 +32,8 @@ class WeekCalendar:
     def ending(cls, last: date, weeks: int, country: str | None) -> "WeekCalendar":
         """Return that of the `weeks` runs of seven days up to `last`, in a country by ISO code."""
         first = last - (7 * weeks - 1) * calendar.DAY
-        days_off = calendar.days_off(country, first, 7 * weeks).reshape(weeks, 7, -1).sum(axis=1)
+        days_off = calendar.days_off(country, first, 7 * weeks)[:, :3]  # the last kind adds nothing
+        days_off = days_off.reshape(weeks, 7, -1).sum(axis=1)
         ends = calendar.dates(first, 7 * np.arange(weeks) + 6)
         start, end = map(np.datetime64, OwnHistory.pandemic)
         return cls(days_off.astype(float), (ends >= start) & (ends <= end))
