@@ -49,10 +49,10 @@ NOTES = {
     ),
     "turn_of_year": Message(
         "Fewer cases are reported around Christmas. A dip then is no all-clear, and the rise after "
-        "it is hard to judge: in January 2026, influenza was forecast at over twice what came.",
+        "it is hard to judge: in January 2026, influenza was forecast at twice what came.",
         "Um Weihnachten werden weniger Fälle gemeldet. Ein Rückgang ist dann keine Entwarnung, und "
         "der Anstieg danach ist schwer zu deuten: Im Januar 2026 lag die Prognose für Influenza "
-        "mehr als doppelt so hoch wie die Meldungen.",
+        "doppelt so hoch wie die Meldungen.",
     ),
     "planning_rule": Message(
         "These figures follow from planning rules, by default the Zi's for COVID-19 in 2020. "
