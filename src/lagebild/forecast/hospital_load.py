@@ -63,7 +63,8 @@ def from_rates(
     stay = assumed.stay("beds", profile) * np.exp(Assumed.stay_sd * stream.normal(1, "stay"))
     normal = stream.normal(weeks.count, "admitted", region.key)
     admitted, beds = (randomness.poisson(m, normal)[None] for m in (expected, expected * stay / 7))
-    flags = ["from_rates", *caveats.flags(rates, drawn, "cases", nation)]
+    of_rates = caveats.flags(rates, drawn, "cases", nation)
+    flags = ["from_rates", *(f for f in of_rates if f != "turn_of_year")]  # it is about reports
     return [
         TargetPaths(weeks.as_of, region.key, "hospitalisations", weeks.ends, admitted, flags),
         TargetPaths(weeks.as_of, region.key, "beds", weeks.ends, beds, [*flags, "assumed"]),

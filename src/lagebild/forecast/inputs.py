@@ -61,7 +61,7 @@ def prepare(data: Dataset, target: str, as_of: date) -> Counts:
     else:
         min_days, usual = config.Inputs.min_days, _usual_zeros(panel)
         is_weekly = panel.weekly[-config.Inputs.max_age :].any(axis=0) & ~usual.any(axis=0)
-        mended = reporting.repair(complete, data.regions, is_weekly)
+        mended = reporting.repair(complete, data.regions, np.asarray(is_weekly))
         # A gap whose backlog has come in is as final as it will get.
         believed = usual & mended.gap
         gap, repaired = mended.gap & ~believed, mended.values

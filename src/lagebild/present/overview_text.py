@@ -96,8 +96,8 @@ def limits(t: Texts, rows: Sequence[Row], alarms: pl.DataFrame) -> Iterator[str]
     """Give the signals among `alarms` that no row has, and say what the `rows` cannot tell."""
     told = [row["disease"] for row in rows if row["signal"]]
     others = alarms.filter(signals.LEADS, ~pl.col("disease").is_in(told)).to_dicts()
-    for row in others[:_MOST_SIGNALS]:
-        yield t("signals.elsewhere", sentence=signals.sentence(t, row))
+    for alarm in others[:_MOST_SIGNALS]:
+        yield t("signals.elsewhere", sentence=signals.sentence(t, alarm))
     if (more := len(others) - _MOST_SIGNALS) > 0:
         yield t("signals.more_on_page", n=more)
     flags = {flag for row in rows if is_current(row) for flag in row["flags"].split()}
