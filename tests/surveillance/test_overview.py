@@ -8,6 +8,10 @@ import pypdfium2
 import pytest
 
 import lagebild
+from lagebild.api import overview
+from lagebild.api.collection import Collection
+from lagebild.api.entry import collect
+from lagebild.core.data.source import Rank
 from lagebild.core.epi.diseases import DISEASES
 from lagebild.core.geo import germany
 from lagebild.sources.demo import seasonal
@@ -169,3 +173,35 @@ def test_a_disease_in_one_town_counts_for_the_district_and_its_signal_is_dated(w
     assert "Measles needs attention" in said
     assert "Signal, as counted up to 1\xa0May 2024: " in said
     assert "1 case of measles in one week" in said
+
+
+def test_strays_leave_a_neighbours_official_counts_and_cases_without_a_town_stay(write):
+    days = [date(2024, 5, 5) - timedelta(days=n) for n in range(90)]
+    rows = [f"{day},{name},07335,Ramstein" for day in days for name in ("Norovirus", "Influenza")]
+    rows += ["2024-03-01,Norovirus,07312,Erfenbach", "2024-05-02,Meningokokken,07335,"]
+    own = collect(write("\n".join(["Meldedatum,Krankheit,Kreis,Gemeinde", *rows]))).sources
+    official = [
+        source.described(rank=Rank.OFFICIAL)
+        for name in ("norovirus", "influenza")
+        for source in collect(weekly(name, {"07312": [26] * 20}, date(2023, 12, 24))).sources
+    ]
+    table = overview.table(Collection([*own, *official]), ["07312", "07335"], None, None)
+    assert sorted(table.drop_nulls("cases").select("location", "disease", "cases").rows()) == [
+        ("07312", "influenza", 26),
+        ("07312", "norovirus", 26),
+        ("07335", "influenza", 7),
+        ("07335", "meningococcal-disease", 1),
+        ("07335", "norovirus", 7),
+    ]
+
+
+def test_a_gap_that_the_signals_see_is_no_all_clear():
+    (row,) = lagebild.overview(weekly("rotavirus", {"A": [15] * 120 + [0, 0]})).to_dicts()
+    assert ("gap" in row["flags"], row["attention"], row["signal"]) == (True, True, None)
+
+
+def test_the_dip_at_christmas_does_not_end_the_wave():
+    cases = winters([300, 320, 280, 310], date(2019, 12, 29))
+    cases[-3:] = 150, 190, 70
+    table = lagebild.overview(weekly("influenza", {"07": cases}), as_of="2019-12-23..2019-12-30/7")
+    assert table["level"].to_list() == ["medium", "medium"]

@@ -69,7 +69,8 @@ def finding(t: Texts, row: Row, alarms: pl.DataFrame) -> str:
     said = [f"{count[0].upper()}{count[1:]}."]
     if alarm:
         is_same = all(alarm[name] == row[name] for name in ("location", "date"))
-        said *= not (is_same and alarm["weeks"] == 1 and not alarm["group"])  # it gives the count
+        gives_count = is_same and alarm["weeks"] == 1 and not alarm["group"]
+        said *= bool(row["cases"]) and not gives_count
         said.append(_signal(t, alarm, row))
     change = row["cases"] - (row["cases_before"] or 0)
     if "regional" in flags and change * (1 if row["trend"] == "rising" else -1) <= 0:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from lagebild.core.data import calendar
 from lagebild.core.data.arrays import last_row
 from lagebild.core.data.counts import ALL
 from lagebild.core.data.dataset import Dataset
@@ -34,7 +36,7 @@ _OWN = {
 }
 _OF_STATE = ("name", "date", "cases", "incidence", "trend", "level", "flags")
 SCHEMA = pl.Schema(_OWN | {"state": _TEXT} | {f"state_{name}": _OWN[name] for name in _OF_STATE})
-_NO_VERDICT = frozenset({"no_data", "stale", "too_short", "gap"})  # flags of a signal
+_NO_VERDICT = ("no_data", "stale", "too_short", "gap")  # flags of a signal
 _MONTH = 4  # weeks
 _EXCESS_CASES, _EXCESS_RATIO, _EXCESS_SDS = 8, 2, 3
 _ENOUGH_SEASONS = 5  # that Vega et al. ask for
@@ -54,26 +56,27 @@ def rows(data: Dataset, regions: Sequence[Region], as_of: date) -> list[dict[str
     return [row for row in found if row.get("date") or not is_indicator]
 
 
-def with_signal(
-    row: dict[str, Any], verdicts: Mapping[tuple[str, str], bool | None]
-) -> dict[str, Any]:
+def with_signal(row: dict[str, Any], verdicts: Mapping[tuple[str, str], str]) -> dict[str, Any]:
     """Fill a current `row`'s signal from the `verdicts` by disease and location."""
     is_current = row.get("date") and "stale" not in row["flags"]
-    return row | {"signal": verdicts.get((row["disease"], row["location"])) if is_current else None}
+    verdict = verdicts.get((row["disease"], row["location"]), "") if is_current else ""
+    if verdict == "gap" and "gap" not in row["flags"]:
+        row = row | {"flags": f"{row['flags']} gap".strip(), "level": None, "trend": None}
+    return row | {"signal": {"alarm": True, "none": False}.get(verdict)}
 
 
-def verdicts(signals: pl.DataFrame) -> dict[tuple[str, str], bool | None]:
-    """Tell by disease and location whether all the rows of `signals` hold an alarm, or cannot tell.
+def verdicts(signals: pl.DataFrame) -> dict[tuple[str, str], str]:
+    """Sum up the rows of `signals` by disease and location: `alarm`, `none`, or why it cannot tell.
 
-    A place has one if it stands out itself, in one of its groups, or as part of an area.
+    A place has an alarm if it stands out itself, in one of its groups, or as part of an area.
     """
-    found: dict[tuple[str, str], bool | None] = {}
+    found = {}
     for row in signals.sort("alarm").iter_rows(named=True):
-        is_unknown = not row["alarm"] and not _NO_VERDICT.isdisjoint(row["flags"].split())
+        reason = next((flag for flag in _NO_VERDICT if flag in row["flags"].split()), "none")
         for place in (
             row["places"].split(SEPARATOR) if row["scale"] == "area" else [row["location"]]
         ):
-            found[row["disease"], place] = None if is_unknown else row["alarm"]
+            found[row["disease"], place] = "alarm" if row["alarm"] else reason
     return found
 
 
@@ -164,9 +167,9 @@ def _described(data: Dataset, regions: list[Region], as_of: date) -> dict[Region
                     "nowcast": nowcast,
                 }
             if season and not (flags["gap"] or flags["batch"]):
-                start = season.start
+                start, telling = season.start, _weeks_for_level(data.regions.countries[place], day)
                 found[region] |= {
-                    "level": season.level(np.fmax(cases, nowcast)),
+                    "level": season.level(np.nanmax([nowcast, *month[-telling:]])),
                     "epidemic_threshold": season.thresholds[0],
                     "season_start": None if start is None else season.sunday(start),
                 }
@@ -174,6 +177,14 @@ def _described(data: Dataset, regions: list[Region], as_of: date) -> dict[Region
                 flags["above_usual"] &= found[region]["level"] != LEVELS[0]
             found[region]["flags"] = " ".join(name for name, holds in flags.items() if holds)
     return found
+
+
+@lru_cache(maxsize=64)
+def _weeks_for_level(country: str | None, sunday: date) -> int:
+    """Return 1, or around Christmas the number of weeks back to the last one without its dip."""
+    days_off = calendar.days_off(country, sunday - (7 * _MONTH - 1) * calendar.DAY, 7 * _MONTH)
+    has_dip = days_off[::-1, 1].reshape(_MONTH, 7).any(axis=1)
+    return int(np.argmin(has_dip)) + 1
 
 
 def _is_excess(cases: float, expected: float, highest: float) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from lagebild.core.data import counts, panel, weeks
+from lagebild.core.data import case_lists, counts, panel, weeks
 from lagebild.core.data.arrays import Float, Floats
 from lagebild.core.data.calendar import DAY, EPOCH, WEEK
 from lagebild.core.data.counts import ALL
@@ -37,7 +37,8 @@ class Dataset:
         self.sources = sorted(places.with_new_districts(sources), key=Source.precedence)
         self._rows: dict[str, list[tuple[Source, pl.DataFrame]]] = {}
         for source in self.sources:
-            for target, part in counts.split(source.counts_of(disease), "target").items():
+            rows = case_lists.counts_of(source, disease, self.sources)
+            for target, part in counts.split(rows, "target").items():
                 self._rows.setdefault(target, []).append((source, part))
         self._rows.get("deaths", []).sort(key=lambda part: not part[0].about.deaths_by_report_date)
         self.targets = [target for target in COUNTED if target in self._rows]

@@ -9,7 +9,6 @@ from typing import Any
 import polars as pl
 
 from lagebild.core.data import counts
-from lagebild.core.data.calendar import DAY
 from lagebild.core.data.receipt import Receipt
 from lagebild.core.runtime.cache import cached
 from lagebild.core.runtime.errors import Message
@@ -64,7 +63,6 @@ SUBGROUPS = pl.Schema(  # a line list's cases by what is no region; a date witho
         "value": pl.Float64(),
     }
 )
-_STRAY = 0.03  # of the cases of a list's largest place; fewer may be people who live elsewhere
 DETAILS = ("hidden", "subgroups")  # the tables that say more about a source's counts
 TABLES = (
     "counts",
@@ -165,37 +163,6 @@ class Source:
     def by_disease(self) -> dict[str, pl.DataFrame]:
         """Return the rows of each disease, as they are stored."""
         return counts.split(self.counts, "disease")
-
-    def counts_of(self, disease: str) -> pl.DataFrame:
-        """Return the rows of one `disease`.
-
-        A user's line list covers each of its diseases from its first day to its last, in each of
-        its `_covered` places. So zeros are added at the ends, and where a place has had no case.
-        """
-        rows = self.by_disease().get(disease, self.counts.clear())
-        if rows.is_empty() or not self.about.is_own_list:
-            return rows
-        span, is_revised = counts.span(self.counts), counts.has_revisions(rows)
-        zero = rows.unique("target", keep="first", maintain_order=True).with_columns(value=0.0)
-        places = pl.DataFrame({"location": self._covered}, {"location": pl.String})
-        absent = zero.drop("location").join(places, how="cross", maintain_order="left_right")
-        absent = absent.join(rows, ["target", "location"], how="anti", maintain_order="left")
-        ends = [(zero, day) for day in sorted(set(span) - set(counts.span(rows)))]
-        zeros = (
-            cells.select(rows.columns).with_columns(
-                date=day, as_of=pl.lit(day + DAY if is_revised else None, pl.Date)
-            )
-            for cells, day in [*ends, (absent, span[0])]
-        )
-        return pl.concat([rows, *zeros])
-
-    @cached_property
-    def _covered(self) -> list[str]:
-        """A line list's towns, and its other places unless they have only a few stray cases."""
-        cases = self.counts.group_by("location").agg(pl.sum("value")).sort("location")
-        is_town = pl.col("location").is_in(self.regions.drop_nulls("parent")["location"].to_list())
-        is_regular = pl.col("value") >= _STRAY * pl.max("value")
-        return cases.filter(is_town | is_regular)["location"].to_list()
 
     @cached()
     def newest(self) -> date:

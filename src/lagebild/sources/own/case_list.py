@@ -62,6 +62,7 @@ def read(sheet: Sheet, layout: TableLayout, options: Options) -> Source:
     cases, is_german = groups.located(
         rows.without_strays(cases, table, options), sheet, layout, options
     )
+    cases = _unknown_towns_by_district(cases)
     targets = [name for name in COUNTED if name in cases.columns]
     sums = _summed(cases, [], targets, is_german=is_german).with_columns(days=7 if is_weekly else 1)
     noun = TARGETS[target].noun
@@ -218,13 +219,25 @@ def _summed(
     return places.joined(sums, targets) if is_german else sums
 
 
+def _unknown_towns_by_district(cases: pl.DataFrame) -> pl.DataFrame:
+    """Keep the cases without a town in the district that they name, or else in the main one."""
+    if "parent" not in cases.columns or (main := cases["parent"].drop_nulls().mode().min()) is None:
+        return cases
+    is_unknown, parent = pl.col("location") == UNKNOWN, pl.col("parent")
+    elsewhere = pl.format("{} ({})", pl.lit(UNKNOWN), parent)
+    return cases.with_columns(
+        location=pl.when(is_unknown & (parent != main)).then(elsewhere).otherwise("location"),
+        parent=pl.when(is_unknown).then(parent.fill_null(pl.lit(main))).otherwise(parent),
+    )
+
+
 def _towns(cases: pl.DataFrame, sheet: Sheet) -> pl.DataFrame:
     """Let each town lie in the district that most of its cases name."""
     if "parent" not in cases.columns:
         return places.regions(cases.select("location"))
-    named = cases.drop_nulls("parent").filter(pl.col("location") != UNKNOWN)
+    named = cases.drop_nulls("parent")
     towns = named.group_by("location").agg(pl.col("parent").mode().min()).sort("location")
-    if towns["parent"].n_unique() == 1:  # a case without a town counts there too
+    if towns["parent"].n_unique() == 1:  # a town without a district lies there too
         towns = (
             cases.select("location")
             .unique()
