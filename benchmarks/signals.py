@@ -6,12 +6,14 @@ python benchmarks/signals.py areas
 """
 
 import argparse
+import multiprocessing
 import os
 import shutil
 import subprocess
 import tempfile
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -55,7 +57,10 @@ def speed(rscript: str | None) -> None:
             run = sorted(runs, key=lambda run: run.seconds)[1]
             used = f"{run.cpu_seconds:.1f} s of CPU, {run.gigabytes:.1f} GB"
             print(f"The command, {label}: {run.seconds:.1f} s, {used}")
-        series(Path(folder), rscript)
+        # One thread, as in the command and in R. A further one of BLAS only waits, and that counts.
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            fresh.submit(series, Path(folder), rscript).result()
 
 
 def series(folder: Path, rscript: str | None) -> None:
@@ -63,6 +68,7 @@ def series(folder: Path, rscript: str | None) -> None:
 
     R runs on the same core at the same time, so both meet the machine at the same speed.
     """
+    warnings.simplefilter("ignore", lagebild.InputWarning)
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     for method in ("default", "farrington") * 3:
         os.environ["LAGEBILD_CACHE"] = tempfile.mkdtemp(dir=folder)
