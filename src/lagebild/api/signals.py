@@ -22,6 +22,7 @@ from lagebild.workspace.store import Workspace
 if TYPE_CHECKING:
     from lagebild.api.data import Data
 
+NO_VERDICT = table.NO_VERDICT
 SETTINGS_FILE = "signals.toml"
 
 

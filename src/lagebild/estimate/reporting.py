@@ -133,13 +133,13 @@ def _fill(
     `neighbours` before its day in `alone_until`, and a backlog may come within its `reach` in days.
     """
     values, (regions, starts, ends) = found.values, runs
-    days = starts + np.arange((ends - starts).max() + reach[regions].max())[:, None]  # day and run
-    inside, held_days = days < ends, days.clip(max=len(values) - 1)
-    counts, expected = values[held_days, regions], _expected(values, neighbours, regions, held_days)
+    span = starts + np.arange((ends - starts).max() + reach[regions].max())[:, None]  # day and run
+    inside, days = span < ends, span.clip(max=len(values) - 1)
+    counts, expected = values[days, regions], _expected(values, neighbours, regions, days)
     missing, zeros = np.isnan(counts) & inside, (counts == 0) & inside
     # A week without a count is unknown, and no promise that its cases will follow.
     until = ends + np.where(missing.any(axis=0), _BACKLOG_DAYS, reach[regions])
-    after, days = ~inside & (days < until.clip(max=len(values))), held_days
+    after = ~inside & (span < until.clip(max=len(values)))
     silent = (expected * zeros).sum(axis=0) * (zeros.sum(axis=0) >= _SILENT_DAYS)
     is_imputed, wanted = missing.any(axis=0) & (silent < _ENOUGH), (expected * inside).sum(0)
     is_gap = ~is_imputed & (wanted >= _ENOUGH)

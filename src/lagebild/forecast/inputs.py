@@ -56,12 +56,12 @@ def prepare(data: Dataset, target: str, as_of: date) -> Counts:
     is_known = ~np.isnan(complete)
     newest, missing = last_row(is_known), ~is_known
     max_age = ICU_MAX_AGE if is_occupancy else config.Inputs.max_age + 7 * panel.weekly.any(axis=0)
+    is_weekly = np.asarray(panel.weekly[-config.Inputs.max_age :].any(axis=0))
     if is_occupancy:
         min_days, repaired = 1, carry_forward(complete.clip(0), ICU_MAX_AGE)
     else:
         min_days, usual = config.Inputs.min_days, _usual_zeros(panel)
-        is_weekly = panel.weekly[-config.Inputs.max_age :].any(axis=0) & ~usual.any(axis=0)
-        mended = reporting.repair(complete, data.regions, np.asarray(is_weekly))
+        mended = reporting.repair(complete, data.regions, is_weekly & ~usual.any(axis=0))
         # A gap whose backlog has come in is as final as it will get.
         believed = usual & mended.gap
         gap, repaired = mended.gap & ~believed, mended.values
@@ -71,7 +71,7 @@ def prepare(data: Dataset, target: str, as_of: date) -> Counts:
     has_enough = is_known[-config.Inputs.min_days_within :].sum(axis=0) >= min_days
     # One week will do for a series that resumes, or that joins others.
     is_supported = (is_known.sum(axis=0) >= min_days) | (is_current & has_enough).any()
-    is_current &= has_enough | (is_supported & panel.weekly[-config.Inputs.max_age :].any(axis=0))
+    is_current &= has_enough | (is_supported & is_weekly)
     final, sd = completed.settled & ~missing, completed.relative_sd()
     return Counts(
         panel,

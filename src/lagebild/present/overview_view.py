@@ -147,9 +147,8 @@ class OverviewView:
         week = intervals.by_week(rows).row(0, named=True)
         number = week["target_end_date"].isocalendar().week
         below = [self.t("overview.in_week", week=number)]
-        below += [self.t(f"overview.unsure_{flag}") for flag in _UNSURE if flag in week["flags"]][
-            :1
-        ]
+        if flag := next((flag for flag in _UNSURE if flag in week["flags"]), None):
+            below.append(self.t(f"overview.unsure_{flag}"))
         return self.t.span(week["low80"], week["high80"]), ", ".join(below)
 
     def peaks(self) -> list[str]:

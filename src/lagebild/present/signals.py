@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from lagebild.api.signals import NO_VERDICT
 from lagebild.core.epi import ages
 from lagebild.present.texts import Texts
 
@@ -16,8 +17,7 @@ SHORT_COLUMNS = (
     *("reference_date", "disease", "location", "name", "group", "date", "cases", "expected"),
     *("upper", "score", "alarm", "rank", "status", "flags"),
 )
-_NO_VERDICT = ("no_data", "stale", "too_short", "gap")
-IS_UNKNOWN = ~pl.col("alarm") & pl.col("flags").str.contains_any(list(_NO_VERDICT))
+IS_UNKNOWN = ~pl.col("alarm") & pl.col("flags").str.contains_any(list(NO_VERDICT))
 _CAVEATS = ("late", "batch", "new_duty", "no_seasons")
 _PROPER_NAMES = ("Creutzfeldt", "Ebola", "Haemophilus", "Lassa", "Lyme", "Marburg", "West", "Zika")
 _MOST_NAMES = 6
@@ -104,7 +104,7 @@ def remarks(t: Texts, table: pl.DataFrame) -> list[str]:
         .value_counts()
         .rows()
     )
-    for flag in _NO_VERDICT:
+    for flag in NO_VERDICT:
         has_flag = pl.col("flags").str.contains(flag)
         names = [
             t.disease(disease)

@@ -20,6 +20,7 @@ from lagebild.estimate.situation import is_sampled
 from lagebild.surveillance import seasons, usual
 from lagebild.surveillance.seasons import LEVELS
 from lagebild.surveillance.signals.detection import SEPARATOR
+from lagebild.surveillance.signals.table import NO_VERDICT
 
 _TEXT, _NUMBER = pl.String(), pl.Float64()
 _OWN = {
@@ -36,7 +37,6 @@ _OWN = {
 }
 _OF_STATE = ("name", "date", "cases", "incidence", "trend", "level", "flags")
 SCHEMA = pl.Schema(_OWN | {"state": _TEXT} | {f"state_{name}": _OWN[name] for name in _OF_STATE})
-_NO_VERDICT = ("no_data", "stale", "too_short", "gap")  # flags of a signal
 _MONTH = 4  # weeks
 _EXCESS_CASES, _EXCESS_RATIO, _EXCESS_SDS = 8, 2, 3
 _ENOUGH_SEASONS = 5  # that Vega et al. ask for
@@ -72,7 +72,7 @@ def verdicts(signals: pl.DataFrame) -> dict[tuple[str, str], str]:
     """
     found = {}
     for row in signals.sort("alarm").iter_rows(named=True):
-        reason = next((flag for flag in _NO_VERDICT if flag in row["flags"].split()), "none")
+        reason = next((flag for flag in NO_VERDICT if flag in row["flags"].split()), "none")
         for place in (
             row["places"].split(SEPARATOR) if row["scale"] == "area" else [row["location"]]
         ):

@@ -17,6 +17,7 @@ from lagebild.surveillance.signals.settings import SignalSettings
 from lagebild.surveillance.signals.verdicts import Verdicts
 from lagebild.workspace.disk_cache import on_disk
 
+NO_VERDICT = ("no_data", "stale", "too_short", "gap")  # flags with which no alarm is no all-clear
 FLAGS = (
     *("no_data", "stale", "too_short", "no_seasons", "gap", "batch", "new_duty", "incomplete"),
     *("zeros_assumed", "single_case", "late"),
